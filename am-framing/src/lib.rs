@@ -1,0 +1,1 @@
+//! TinyOS serial framing, Active Message headers and IEEE 802.15.4 frames.

@@ -1,0 +1,1 @@
+//! The biosignal files.

@@ -1,0 +1,1 @@
+//! The Command/Data Transmission Protocol for wireless biomedical sensors.

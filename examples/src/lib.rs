@@ -1,0 +1,1 @@
+//! Short programs, one for each way of using Motewire.

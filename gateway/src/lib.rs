@@ -1,0 +1,1 @@
+//! Serial sources, a SerialForwarder and a ward client for TinyOS motes, on tokio.

@@ -1,0 +1,1 @@
+//! Pulse-position and Manchester telemetry, from edge times and back.

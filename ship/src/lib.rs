@@ -1,0 +1,1 @@
+//! The SHIP serial protocol of Nellcor oximeter boards.

@@ -1,0 +1,1 @@
+//! Streaming beat detection, heart-rate variability and breathing rate.
