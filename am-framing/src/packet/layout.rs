@@ -70,6 +70,9 @@ pub struct Layouts(u8);
 
 impl Layouts {
     /// The layouts in which `packet` parses. Give the `generation` of its frame, if it had one.
+    ///
+    /// One reading is left out. Every 2.x packet with two payload bytes parses as an empty telos
+    /// packet too, but with a PAN id of `02xx`, where TinyOS 1.x writes FFFF or nothing.
     #[inline]
     pub fn fitting(generation: Option<Generation>, packet: &[u8]) -> Self {
         let bit = |layout: Layout| {
@@ -77,7 +80,11 @@ impl Layouts {
                 && Packet::parse(layout, packet).is_ok();
             if fits { layout.bit() } else { 0 }
         };
-        Self(bit(Layout::Avrmote) | bit(Layout::Telos) | bit(Layout::T2))
+        let t2_or_telos = match bit(Layout::T2) {
+            0 => bit(Layout::Telos),
+            t2 => t2,
+        };
+        Self(bit(Layout::Avrmote) | t2_or_telos)
     }
 
     /// Whether `layout` is in the set.
