@@ -181,7 +181,8 @@ fn queue(
 
 /// The generations to try in turn, for a mote that has not shown its own.
 fn guess(packet: &[u8]) -> [Generation; 2] {
-    let fits = |generation| !Layouts::fitting(Some(generation), packet).is_empty();
+    let layouts = Layouts::fitting(None, packet);
+    let fits = |generation| layouts.iter().any(|fit| fit.generation() == generation);
     match (fits(Generation::T1), fits(Generation::T2)) {
         (true, false) => [Generation::T1; 2],
         (false, true) => [Generation::T2; 2],
