@@ -1,10 +1,151 @@
 //! `motewire encode`.
 
+mod fields;
+mod packet;
+mod ship;
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::PathBuf;
+
+use am_framing::{Generation, Layout, link};
+use anyhow::{Context, bail, ensure};
+use motewire_captures::text::Lines;
+
+use crate::decode::input::Input;
+use crate::decode::report::{LayoutChoice, counted};
 use crate::outcome::Outcome;
+use fields::Fields;
+
+/// The most acks that wait for a later line to show their generation.
+const MAX_WAITING: usize = 4096;
+const NO_GENERATION: &str = "nothing says whether it is for TinyOS 1.x or 2.x: give --layout";
 
 #[derive(Debug, clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// JSON lines, as `decode --json` prints them; `-` for standard input
+    file: PathBuf,
+    /// The layout of AM headers; by default, each line's own
+    #[arg(long, value_enum, ignore_case = true, default_value_t)]
+    layout: LayoutChoice,
+    /// Write hex, a frame a line. On a terminal this is always so
+    #[arg(long)]
+    hex: bool,
+}
 
-pub fn run(_: Args) -> anyhow::Result<Outcome> {
-    anyhow::bail!("not built yet")
+pub fn run(args: Args) -> anyhow::Result<Outcome> {
+    let mut input = Input::open(&args.file)?;
+    let mut encoder = Encoder {
+        hex: args.hex || io::stdout().is_terminal(),
+        out: BufWriter::new(io::stdout().lock()),
+        forced: args.layout.forced(),
+        generation: None,
+        waiting: Vec::new(),
+        written: 0,
+        skipped: 0,
+    };
+    let result = encoder.encode(&mut input);
+    encoder.out.flush()?;
+    result.with_context(|| input.name().to_owned())?;
+    // The results are out, whether or not the notes can be shown.
+    if encoder.skipped > 0 {
+        let _ = writeln!(
+            io::stderr(),
+            "note: skipped {} with no serial bytes",
+            counted(encoder.skipped, "line")
+        );
+    }
+    if encoder.written == 0 {
+        let _ = writeln!(
+            io::stderr(),
+            "note: the input has no packet, ack or SHIP frame"
+        );
+        return Ok(Outcome::Failed);
+    }
+    Ok(Outcome::Done)
+}
+
+struct Encoder<W> {
+    out: W,
+    hex: bool,
+    forced: Option<Layout>,
+    /// That of the last frame.
+    generation: Option<Generation>,
+    /// The line and sequence byte of each ack that has no generation yet.
+    waiting: Vec<(u64, u8)>,
+    written: u64,
+    skipped: u64,
+}
+
+impl<W: Write> Encoder<W> {
+    fn encode(&mut self, input: &mut Input) -> anyhow::Result<()> {
+        let live = input.is_live();
+        let mut lines = Lines::new(input);
+        while let Some(line) = lines.next_line()? {
+            let text = line.text.trim();
+            if !text.is_empty() && !text.starts_with('#') {
+                self.line(line.number, text)
+                    .with_context(|| format!("line {}", line.number))?;
+            }
+            if live {
+                self.out.flush()?;
+            }
+        }
+        if let Some((line, _)) = self.waiting.first() {
+            bail!("line {line}: {NO_GENERATION}");
+        }
+        Ok(())
+    }
+
+    fn line(&mut self, number: u64, text: &str) -> anyhow::Result<()> {
+        let fields = Fields::parse(text)?;
+        match fields.kind()? {
+            "packet" => {
+                let (generation, packet) = packet::build(&fields, self.forced)?;
+                let generation = generation.or(self.generation).context(NO_GENERATION)?;
+                self.frame(link::Frame::Data {
+                    generation,
+                    seq: fields.number("seq")?,
+                    packet: &packet,
+                })
+            }
+            "ack" => {
+                let seq = fields.number("seq")?.context("an ack needs \"seq\"")?;
+                match packet::generation(&fields, self.forced)?.or(self.generation) {
+                    Some(generation) => return self.frame(link::Frame::Ack { generation, seq }),
+                    None => self.waiting.push((number, seq)),
+                }
+                ensure!(self.waiting.len() <= MAX_WAITING, NO_GENERATION);
+                Ok(())
+            }
+            "ship" => self.write(&ship::build(&fields)?),
+            "error" | "summary" | "air_ack" | "air_frame" => {
+                self.skipped += 1;
+                Ok(())
+            }
+            other => bail!("\"kind\" is {other:?}, and not \"packet\", \"ack\" or \"ship\""),
+        }
+    }
+
+    fn frame(&mut self, frame: link::Frame<'_>) -> anyhow::Result<()> {
+        let generation = *self.generation.insert(frame.generation());
+        let acks = std::mem::take(&mut self.waiting)
+            .into_iter()
+            .map(|(_, seq)| link::Frame::Ack { generation, seq });
+        let mut wire = [0; link::MAX_ENCODED];
+        for frame in acks.chain([frame]) {
+            let len = frame.encode(&mut wire)?;
+            self.write(&wire[..len])?;
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, wire: &[u8]) -> anyhow::Result<()> {
+        self.written += 1;
+        if self.hex {
+            writeln!(self.out, "{}", hex::encode(wire))?;
+        } else {
+            self.out.write_all(wire)?;
+        }
+        Ok(())
+    }
 }
