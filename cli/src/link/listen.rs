@@ -1,0 +1,203 @@
+//! `listen`: print what a source sends.
+
+use std::io::{self, BufWriter, Write};
+
+use am_framing::link::Frame;
+use am_framing::messages::Printf;
+use am_framing::{Layout, Packet, stuffing};
+use motewire_gateway::{Event, Hint, Received};
+
+use super::session::{self, SourceArgs, Stop, note};
+use crate::decode::report::{self, Place, Printer, counted};
+use crate::outcome::{Outcome, printable};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// End after this many packets
+    #[arg(long, value_name = "N")]
+    count: Option<u64>,
+    /// Print each packet's bytes, exactly as TinyOS's Java Listen does
+    #[arg(long, conflicts_with_all = ["json", "printf"])]
+    raw: bool,
+    /// Print only the text of printf messages, as TinyOS's PrintfClient does
+    #[arg(long, conflicts_with = "json")]
+    printf: bool,
+    #[command(flatten)]
+    report: report::Options,
+}
+
+pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
+    let layout = args.report.layout.forced();
+    let source = session::or_local_forwarder(args.source.named()?, layout);
+    let mut output = Output::new(&args, source.is_forwarder());
+    let mut lost = false;
+    if let Some(opened) = stop.or(args.source.open(&source, layout)).await {
+        let mut connection = opened?;
+        while args.count != Some(output.printer.counts().packets) {
+            let next = async {
+                if let Some(event) = connection.try_recv() {
+                    return Ok(Some(event));
+                }
+                output.flush()?;
+                io::Result::Ok(connection.recv().await)
+            };
+            let Some(next) = stop.or(next).await else {
+                break;
+            };
+            let Some(event) = next? else {
+                lost = true;
+                break;
+            };
+            match args.source.describe(&source, layout, &event) {
+                // The printer has its own words for these.
+                _ if matches!(
+                    event,
+                    Event::Hint(Hint::WrongLayout { .. } | Hint::Ambiguous(_))
+                ) => {}
+                Some(text) => output.flush().map(|()| note(text))?,
+                None => output.event(event)?,
+            }
+        }
+    }
+    output.flush()?;
+    let report::Counts {
+        packets, errors, ..
+    } = output.printer.counts();
+    note(format_args!(
+        "{}, {}",
+        counted(packets, "packet"),
+        counted(errors, "error")
+    ));
+    Ok(if lost && packets < args.count.unwrap_or(1) {
+        Outcome::Failed
+    } else {
+        Outcome::Done
+    })
+}
+
+enum Style {
+    Report,
+    Raw,
+    /// With the start of a character that the next message will complete.
+    Printf(Vec<u8>),
+}
+
+struct Output {
+    /// It counts in every style, and prints in the first.
+    printer: Printer<BufWriter<io::Stdout>>,
+    plain: BufWriter<io::Stdout>,
+    style: Style,
+    unframed: bool,
+}
+
+impl Output {
+    fn new(args: &Args, unframed: bool) -> Self {
+        let out = || BufWriter::new(io::stdout());
+        let (style, printer) = match (args.raw, args.printf) {
+            (true, _) => (Style::Raw, Printer::counting(out(), args.report)),
+            (_, true) => (
+                Style::Printf(Vec::new()),
+                Printer::counting(out(), args.report),
+            ),
+            _ => (Style::Report, Printer::new(out(), args.report)),
+        };
+        Self {
+            printer,
+            plain: out(),
+            style,
+            unframed,
+        }
+    }
+
+    fn event(&mut self, event: Event) -> io::Result<()> {
+        match event {
+            Event::Packet(received) => self.packet(&received),
+            Event::Ack {
+                offset,
+                generation,
+                seq,
+                ..
+            } => self
+                .printer
+                .frame(Place::at(offset), Frame::Ack { generation, seq }),
+            Event::Dropped(dropped) => {
+                // Joining in the middle of a frame is no news.
+                if self.printer.is_counting() && dropped.error != stuffing::Error::Noise {
+                    note(dropped);
+                }
+                self.printer.dropped(Place::at(dropped.offset), dropped)
+            }
+            Event::Unknown {
+                offset,
+                body,
+                error,
+                ..
+            } => {
+                if self.printer.is_counting() {
+                    note(format_args!("at byte {offset}: {error}"));
+                }
+                self.printer.body(Place::at(offset), &body)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn packet(&mut self, received: &Received) -> io::Result<()> {
+        let (place, packet) = (Place::at(received.offset), &received.bytes[..]);
+        // The connection knows the platform too, which can settle what the packets leave open.
+        self.printer.foresee(received.layout());
+        if self.unframed {
+            self.printer.packet(place, packet)?;
+        } else {
+            let Received {
+                generation, seq, ..
+            } = *received;
+            self.printer.frame(
+                place,
+                Frame::Data {
+                    generation,
+                    seq,
+                    packet,
+                },
+            )?;
+        }
+        match (&mut self.style, received.packet()) {
+            (Style::Raw, _) => {
+                packet
+                    .iter()
+                    .try_for_each(|byte| write!(self.plain, "{byte:02X} "))?;
+                writeln!(self.plain)
+            }
+            (
+                Style::Printf(pending),
+                Some(Packet {
+                    layout: Layout::T2,
+                    header,
+                    payload,
+                    ..
+                }),
+            ) if header.am_type == Printf::AM_TYPE => {
+                pending.extend(Printf::new(payload).text().filter(|&byte| byte != b'\r'));
+                let text = take_text(pending);
+                let columns: Vec<_> = text.split('\t').map(printable).collect();
+                self.plain.write_all(columns.join("\t").as_bytes())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.printer.flush()?;
+        self.plain.flush()
+    }
+}
+
+/// Takes all of `bytes` as text, but for an unfinished character at their end.
+fn take_text(bytes: &mut Vec<u8>) -> String {
+    let tail = bytes.utf8_chunks().last().map_or(&[][..], |c| c.invalid());
+    let unfinished = str::from_utf8(tail).is_err_and(|error| error.error_len().is_none());
+    let end = bytes.len() - if unfinished { tail.len() } else { 0 };
+    String::from_utf8_lossy(bytes.drain(..end).as_slice()).into_owned()
+}
