@@ -5,9 +5,9 @@
 //! | Bytes with any separator or none, in either case | `7E 45 0 FF`, `7e:45`, `0x7E,0x45`, `\x7e\x45`, `7e4500ff` |
 //! | Dumps by `xxd`, `hexdump`, `od` and Wireshark, with `*` lines | `00000000: 7e45 00ff  ~E..` |
 //! | C and Java arrays, Python's bytes | `uint8_t a[] = { 0x7E, 69 };`, `b'~E\x00'` |
-//! | Logs with a label or time before the bytes | `12:00:01.5 RX: 7E 45 00 FF` |
+//! | Logs with a label or time before the bytes | `12:00:01.5 RX: 7E 45 00 FF FF` |
 //!
-//! Comments are ignored. Any other line is reported, and reading goes on.
+//! Comments and a terminal's colour codes are ignored. Any other line is reported, and reading goes on.
 //!
 //! ```
 //! use motewire_captures::hex::{Content, Reader};
@@ -28,6 +28,7 @@ mod plain;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, Read};
 
 use crate::text::Utf8Reader;
@@ -134,7 +135,7 @@ impl<R: Read> Reader<R> {
             } else {
                 self.text.len()
             };
-            let text = &self.text[..end];
+            let text = &*without_controls(&self.text[..end]);
             let dumped = if whole && !self.plain.is_open() {
                 self.dump.line(text)
             } else {
@@ -184,4 +185,21 @@ impl<R: Read> Reader<R> {
         self.line += u64::from(starts_line);
         Ok(true)
     }
+}
+
+/// Takes out what a terminal's log adds: colour codes, and the NULs of a line going idle.
+fn without_controls(text: &str) -> Cow<'_, str> {
+    if memchr::memchr2(0x1B, 0, text.as_bytes()).is_none() {
+        return text.into();
+    }
+    let mut parts = text.split("\x1b[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        plain.push_str(
+            part.split_once(|c| ('@'..='~').contains(&c))
+                .map_or("", |(_, after)| after),
+        );
+    }
+    plain.retain(|c| c != '\0');
+    plain.into()
 }

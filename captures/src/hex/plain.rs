@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Fault, Parsed};
 
 /// Fewer bytes than this after a label are a date or a count, not data.
-const LABELLED_BYTES: usize = 4;
+const LABELLED_BYTES: usize = 5;
 
 fn is_separator(c: char) -> bool {
     c.is_whitespace()
@@ -198,19 +198,21 @@ fn array(text: &str, out: &mut Vec<u8>) -> Parsed {
 }
 
 fn list(text: &str, out: &mut Vec<u8>) -> Parsed {
-    let label = label_len(text);
-    if label > 0 {
-        let parsed = unlabelled(&text[label..], out);
-        let bytewise = words(&text[label..]).all(|word| word.len() != 10 || !word.contains('-'));
-        if matches!(parsed, Parsed::Fault(_))
-            || matches!(parsed, Parsed::Bytes) && out.len() >= LABELLED_BYTES && bytewise
-        {
-            return parsed;
-        }
-        out.clear();
+    let rest = &text[label_len(text)..];
+    if words(rest).next().is_some_and(is_date) {
         return Parsed::Text;
     }
-    unlabelled(text, out)
+    match unlabelled(rest, out) {
+        Parsed::Bytes if rest.len() < text.len() && out.len() < LABELLED_BYTES => Parsed::Text,
+        parsed => parsed,
+    }
+}
+
+fn is_date(word: &str) -> bool {
+    word.len() <= 10 && {
+        let widths: Vec<_> = word.split(['-', '.', '/']).map(str::len).collect();
+        matches!(widths[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 4])
+    }
 }
 
 /// The length of what stands before the bytes, such as `RX:`, `[12:00:01]` or `frame =`.
@@ -232,7 +234,12 @@ fn label_len(text: &str) -> usize {
         let direction = ["rx", "tx"]
             .iter()
             .any(|name| word.eq_ignore_ascii_case(name));
-        if more && (closes || direction || is_time(word)) {
+        // A word of prose, unless bytes stand before it.
+        let prose = len + spaced.len() == at
+            && word.len() > 2
+            && word.chars().all(char::is_alphabetic)
+            && !push_word(word, &mut Vec::new());
+        if more && (closes || direction || prose || is_time(word)) {
             len = at;
         }
     }
@@ -243,15 +250,22 @@ fn unlabelled(text: &str, out: &mut Vec<u8>) -> Parsed {
     let Some(bad) = words(text).find(|word| !push_word(word, out)) else {
         return Parsed::Bytes;
     };
-    // A slip in a line of hex is a fault. Prose and dates are only text.
-    let marks = |c: &char| matches!(c, 'x' | 'X' | '\\');
-    let chars = || words(text).flat_map(str::chars).filter(|c| !marks(c));
+    // A slip in a line of hex is a fault. Prose is only text.
+    let pairs = words(text)
+        .filter(|word| word.len() >= 2 && push_word(word, out))
+        .count();
+    let chars = || {
+        words(text)
+            .flat_map(str::chars)
+            .filter(|c| !matches!(c, 'x' | 'X' | '\\'))
+    };
     let (digits, all) = (
         chars().filter(char::is_ascii_hexdigit).count(),
         chars().count(),
     );
-    let is_date = bad.matches(['.', '/']).count() == 2 && bad.len() <= 10;
-    if digits >= 5 && digits * 4 > all * 3 && !is_date {
+    let mostly_hex =
+        digits >= 5 && digits * 4 > all * 3 || pairs >= 5 && pairs * 2 > words(text).count();
+    if mostly_hex && text.contains(|c: char| c.is_ascii_digit()) {
         Parsed::Fault(fault(bad))
     } else {
         Parsed::Text

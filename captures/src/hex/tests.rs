@@ -43,6 +43,10 @@ fn every_way_of_writing_bytes_reads_alike() {
         "2024-05-12 12:00:01 7E 45 00 FF 0A 23",
         "[12:00:01] Packet #3: 7E 45 00 FF 0A 23",
         "RX 7E 45 00 FF 0A 23",
+        "Received packet 7E 45 00 FF 0A 23",
+        "2024-05-12\nDate 2024-05-12 10:00\nMote 12345678\na bad decade\nTest 12\n7E 45 00 FF 0A 23",
+        "Exported 2024-05-12T10:00:00Z\nByte 1,Byte 2\n----\n```text\n7E 45 00 FF 0A 23\n```",
+        "\x1b[1;32m7E\x1b[0m 45 00\0 FF 0A 23",
         "00000000: 7e45 00ff 0a23 ~E...#",
         "00000000: 7e45 00ff 0a23    edited",
         "00000000: 7e45 00ff\n00000004: 0a23",
@@ -71,6 +75,10 @@ fn a_text_column_that_looks_like_hex_is_not_data() {
 fn a_fault_is_named_with_its_line_and_reading_goes_on() {
     for (line, fault) in [
         ("7E 45 0G FF", "`0G` is not hex"),
+        (
+            "7E 45 00 FF FF overrun on this port",
+            "`overrun` is not hex",
+        ),
         ("7e4500f", "`7e4500f` has an odd number of hex digits"),
         ("00000000: 7e45 0Off 0102  ~E....", "`0Off` is not hex"),
     ] {

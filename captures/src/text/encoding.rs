@@ -120,6 +120,8 @@ pub fn looks_like_text(prefix: &[u8]) -> bool {
 pub struct Utf8Reader<R> {
     source: R,
     encoding: Option<Encoding>,
+    chunk: Vec<u8>,
+    /// Bytes that are not yet decoded.
     raw: Vec<u8>,
     decoded: String,
     text: String,
@@ -136,6 +138,7 @@ impl<R: Read> Utf8Reader<R> {
         Self {
             source,
             encoding: None,
+            chunk: vec![0; CHUNK],
             raw: Vec::new(),
             decoded: String::new(),
             text: String::new(),
@@ -152,12 +155,11 @@ impl<R: Read> Utf8Reader<R> {
     }
 
     fn refill(&mut self) -> io::Result<()> {
-        let held = self.raw.len();
-        self.raw.resize(held + CHUNK, 0);
-        let result = self.source.read(&mut self.raw[held..]);
-        self.raw.truncate(held + *result.as_ref().unwrap_or(&0));
-        match result {
-            Ok(n) => self.ended = n == 0,
+        match self.source.read(&mut self.chunk) {
+            Ok(n) => {
+                self.raw.extend_from_slice(&self.chunk[..n]);
+                self.ended = n == 0;
+            }
             Err(error) if error.kind() == io::ErrorKind::Interrupted => return Ok(()),
             Err(error) => return Err(error),
         }
