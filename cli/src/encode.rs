@@ -9,7 +9,8 @@ use std::path::PathBuf;
 
 use am_framing::{Generation, Layout, link};
 use anyhow::{Context, bail, ensure};
-use motewire_captures::text::Lines;
+use motewire_captures::text::{Lines, MAX_LINE};
+use serde_json::Value;
 
 use crate::decode::input::Input;
 use crate::decode::report::{LayoutChoice, counted};
@@ -64,6 +65,45 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
     Ok(Outcome::Done)
 }
 
+/// The next JSON value and the line that it starts on. It may be spread over lines, as by `jq`.
+fn next_value(lines: &mut Lines<&mut Input>) -> anyhow::Result<Option<(u64, Value)>> {
+    let (mut text, mut first) = (String::new(), 0);
+    while let Some(line) = lines.next_line()? {
+        let trimmed = line.text.trim();
+        let complete = if !text.is_empty() {
+            line.text.starts_with(['}', ']'])
+        } else if trimmed.is_empty()
+            || ["#", "//", "```"]
+                .iter()
+                .any(|mark| trimmed.starts_with(mark))
+        {
+            continue;
+        } else {
+            first = line.number;
+            !matches!(trimmed, "{" | "[")
+        };
+        text.extend([line.text, "\n"]);
+        if complete {
+            break;
+        }
+        ensure!(
+            text.len() <= MAX_LINE,
+            "line {first}: the value is over {MAX_LINE} bytes: give one object a line"
+        );
+    }
+    if text.is_empty() {
+        return Ok(None);
+    }
+    match serde_json::from_str(text.trim_end().trim_end_matches(',')) {
+        Ok(value) => Ok(Some((first, value))),
+        Err(error) => bail!(
+            "line {}: not JSON at column {}: give one object a line, as `decode --json` prints",
+            first + error.line().saturating_sub(1) as u64,
+            error.column()
+        ),
+    }
+}
+
 struct Encoder<W> {
     out: W,
     hex: bool,
@@ -80,11 +120,15 @@ impl<W: Write> Encoder<W> {
     fn encode(&mut self, input: &mut Input) -> anyhow::Result<()> {
         let live = input.is_live();
         let mut lines = Lines::new(input);
-        while let Some(line) = lines.next_line()? {
-            let text = line.text.trim();
-            if !text.is_empty() && !text.starts_with('#') {
-                self.line(line.number, text)
-                    .with_context(|| format!("line {}", line.number))?;
+        while let Some((number, value)) = next_value(&mut lines)? {
+            let items = if let Value::Array(items) = value {
+                items
+            } else {
+                vec![value]
+            };
+            for item in items {
+                self.line(number, item)
+                    .with_context(|| format!("line {number}"))?;
             }
             if live {
                 self.out.flush()?;
@@ -96,9 +140,9 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    fn line(&mut self, number: u64, text: &str) -> anyhow::Result<()> {
-        let fields = Fields::parse(text)?;
-        match fields.kind()? {
+    fn line(&mut self, number: u64, value: Value) -> anyhow::Result<()> {
+        let fields = Fields::new(value)?;
+        match fields.kind()?.to_ascii_lowercase().as_str() {
             "packet" => {
                 let (generation, packet) = packet::build(&fields, self.forced)?;
                 let generation = generation.or(self.generation).context(NO_GENERATION)?;

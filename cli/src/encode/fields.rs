@@ -1,23 +1,12 @@
 //! Typed fields of a JSON object, with errors that name the key.
 
-use anyhow::{Context, anyhow, bail};
+use anyhow::{Context, bail};
 use serde_json::{Map, Value};
 
 /// A JSON object. A null counts as absent.
 pub struct Fields(Map<String, Value>);
 
 impl Fields {
-    pub fn parse(text: &str) -> anyhow::Result<Self> {
-        // Its own text would say "line 1" for every line.
-        let value = serde_json::from_str(text).map_err(|error| {
-            anyhow!(
-                "not JSON at column {}: give one object a line, as `decode --json` prints",
-                error.column()
-            )
-        })?;
-        Self::new(value)
-    }
-
     pub fn new(value: Value) -> anyhow::Result<Self> {
         match value {
             Value::Object(fields) => Ok(Self(fields)),
@@ -45,6 +34,7 @@ impl Fields {
             .map(|value| {
                 value
                     .as_str()
+                    .map(str::trim)
                     .with_context(|| format!("{key:?} must be a string"))
             })
             .transpose()
@@ -58,19 +48,23 @@ impl Fields {
         })
     }
 
-    /// A whole number, or a string such as `"0x7d"`.
+    /// A whole number, or a string such as `"125"` or `"0x7d"`.
     pub fn number<T: TryFrom<u64>>(&self, key: &str) -> anyhow::Result<Option<T>> {
         let Some(value) = self.get(key) else {
             return Ok(None);
         };
-        let from_hex = || {
-            u64::from_str_radix(value.as_str()?.to_ascii_lowercase().strip_prefix("0x")?, 16).ok()
+        let number = match value.as_str().map(|text| text.trim().to_ascii_lowercase()) {
+            Some(text) => match text.strip_prefix("0x") {
+                Some(digits) => u64::from_str_radix(digits, 16).ok(),
+                None => text.parse().ok(),
+            },
+            None => value
+                .as_f64()
+                .filter(|n| *n >= 0.0 && n.fract() == 0.0)
+                .map(|n| n as u64),
         };
         let max = u64::MAX >> (64 - 8 * size_of::<T>());
-        let number = value
-            .as_u64()
-            .or_else(from_hex)
-            .and_then(|number| number.try_into().ok());
+        let number = number.and_then(|number| number.try_into().ok());
         number
             .with_context(|| format!("{key:?} must be a whole number from 0 to {max}"))
             .map(Some)

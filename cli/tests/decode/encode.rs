@@ -21,6 +21,14 @@ fn packets_are_built_from_their_fields() {
 }
 
 #[test]
+fn json_as_other_tools_write_it_is_read() {
+    let packet = serde_json::json!({"kind": "Packet", "layout": "T2", "group": 0.0, "type": "137", "payload": "0001"});
+    let list = Value::from(vec![packet.clone()]);
+    let text = format!("// mine\n{packet:#}\n{packet},\n{list}\n{list:#}");
+    assert_eq!(run("encode", text).stdout, bytes(GOOD).repeat(4));
+}
+
+#[test]
 fn a_forced_layout_converts() {
     let converted = decode(run("encode --layout telos", decode(bytes(GOOD)).stdout).stdout);
     assert_eq!(converted.column("packet")[0], "020000000000ffff89000001");
