@@ -1,4 +1,7 @@
-//! Recorded biosignals, and conversion between sample rates.
+//! Recorded biosignals, their annotations, and conversion between sample rates.
+//!
+//! [`Recording`] reads WFDB, EDF and CSV alike, in physical units. [`wfdb`] and [`edf`] give the
+//! stored integers.
 //!
 //! ```no_run
 //! use motewire_captures::biosignal::{Resampler, wfdb};
@@ -10,11 +13,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod annotations;
+mod csv;
+pub mod edf;
 mod error;
+mod recording;
 mod resample;
 pub mod wfdb;
 
 pub use error::Error;
+pub use recording::{Frames, Recording};
 pub use resample::{Resampled, Resampler};
 
 /// What a file says about one of its signals.
@@ -25,7 +33,7 @@ pub struct Signal {
     pub name: String,
     /// Samples a second.
     pub rate_hz: f64,
-    /// The converter's resolution.
+    /// The converter's resolution; 0 for CSV, which has no stored integers.
     pub adc_bits: u8,
     /// The stored value at the middle of the converter's range.
     pub adc_zero: i32,

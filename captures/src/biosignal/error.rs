@@ -8,6 +8,12 @@ pub enum Error {
     /// The operating system could not read the input.
     #[error(transparent)]
     Io(#[from] io::Error),
+    /// A text file could not be read.
+    #[error(transparent)]
+    Text(#[from] crate::text::Error),
+    /// A CSV file has no time column, and no rate was given.
+    #[error("the file has no time column from which to tell its sample rate")]
+    NoRate,
     /// A line of a text file breaks its format.
     #[error("line {line}: {reason}")]
     Line {
@@ -57,6 +63,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// The error without the name of its file.
+    pub fn kind(&self) -> &Self {
+        match self {
+            Self::File { error, .. } => error.kind(),
+            other => other,
+        }
+    }
+
     pub(super) fn in_file(error: impl Into<Self>, path: &Path) -> Self {
         Self::File {
             path: path.to_owned(),

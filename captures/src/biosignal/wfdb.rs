@@ -9,13 +9,14 @@ mod header;
 mod samples;
 
 use std::fs::{self, File};
-use std::io::{BufReader, Read};
+use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 pub use header::Header;
 pub use samples::Samples;
 
 use super::{Error, Signal};
+use crate::text::Utf8Reader;
 
 const MAX_HEADER_BYTES: u64 = 16 << 20;
 
@@ -106,7 +107,7 @@ pub fn records(path: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
     Ok(headers)
 }
 
-fn is_header(path: &Path) -> bool {
+pub(super) fn is_header(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("hea"))
 }
@@ -132,5 +133,5 @@ fn read_header(path: &Path) -> Result<Header, Error> {
             "over 16 MiB, too long for a WFDB header".into(),
         ));
     }
-    Header::parse(&encoding_rs::UTF_8.decode(&bytes).0)
+    Header::parse(&io::read_to_string(Utf8Reader::new(&bytes[..]))?)
 }

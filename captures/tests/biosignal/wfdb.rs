@@ -1,7 +1,9 @@
 use std::fs;
 
-use motewire_captures::biosignal::Error;
 use motewire_captures::biosignal::wfdb::{Header, Record, records};
+use motewire_captures::biosignal::{Error, Recording};
+use proptest::collection::vec;
+use proptest::prelude::*;
 
 fn read(header: &str, index: usize, bytes: &[u8]) -> Result<Vec<i32>, Error> {
     Header::parse(header)?.samples(index, bytes)?.collect()
@@ -106,4 +108,42 @@ fn a_mit_bih_signal_matches_the_checksum_in_its_header() {
     let samples: Vec<i32> = record.samples(1).unwrap().map(Result::unwrap).collect();
     assert_eq!((samples.len(), samples[0]), (650_000, 1011));
     assert_eq!(samples.iter().sum::<i32>() as i16, 20052);
+}
+
+#[test]
+fn a_slower_signal_is_held_beside_a_faster_one() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("r.hea"), "r 2\nr.dat 80x2 1\nr.dat 80 2").unwrap();
+    fs::write(folder.path().join("r.dat"), [129, 0, 148, 131, 132, 168]).unwrap();
+    let read = |chosen| crate::frames(Recording::open(folder.path().join("r"), None)?, chosen);
+    let both = [
+        (Some(1.0), 10.0),
+        (None, 10.0),
+        (Some(3.0), 20.0),
+        (Some(4.0), 20.0),
+    ];
+    assert_eq!(read(&[0, 1]).unwrap(), both.map(|(a, b)| [a, Some(b)]));
+    assert_eq!(
+        read(&[1, 0]).unwrap(),
+        [[10.0, 1.0].map(Some), [20.0, 3.0].map(Some)]
+    );
+}
+
+proptest! {
+    #![proptest_config(crate::seeded())]
+
+    #[test]
+    fn interleaved_212_round_trips(values in vec(-2048..2048, 0..60), count in 1..5_usize) {
+        let mut bytes = Vec::new();
+        for pair in values.chunks(2) {
+            let second: i32 = pair.get(1).copied().unwrap_or(0);
+            let group = [pair[0], (pair[0] >> 8 & 15) | (second >> 8) << 4, second];
+            bytes.extend(group.map(|byte| byte as u8).into_iter().take(pair.len() + 1));
+        }
+        let header = format!("r {count}\n{}", "r.dat 212\n".repeat(count));
+        for index in 0..count {
+            let own: Vec<i32> = values.iter().copied().skip(index).step_by(count).collect();
+            prop_assert_eq!(read(&header, index, &bytes).unwrap(), own);
+        }
+    }
 }
