@@ -173,10 +173,10 @@ impl<'a> Head<'a> {
                 });
             }
         }
-        if names.len() == self.notes.channels.len() {
-            names.clone_from(&self.notes.channels);
-        } else if names.is_empty() {
+        if names.is_empty() {
             names.push("edges".into());
+        } else if names.len() == self.notes.channels.len() {
+            names.clone_from(&self.notes.channels);
         }
         let untimed = matches!(columns[0], Column::Probe(_));
         let clock = untimed.then(|| SampleClock::new(self.rate())).transpose()?;

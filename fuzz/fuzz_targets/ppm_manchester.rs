@@ -1,0 +1,59 @@
+//! After any noise and a rest, a jittered burst comes back exactly.
+#![no_main]
+
+use libfuzzer_sys::fuzz_target;
+use ppm_pcm::manchester::{Decoder, Encoder, Event};
+use ppm_pcm::{Deglitch, Edge, Level, Polarity};
+
+fuzz_target!(|input: (u32, Vec<(u64, bool)>, Vec<u8>, Vec<(bool, i8)>)| {
+    let (any_half_bit, any_edges, noise, bits) = input;
+    let (mut decoder, mut filter) = (
+        Decoder::new(any_half_bit, Polarity::Inverted),
+        Deglitch::new(any_half_bit / 5),
+    );
+    let mut count = 0;
+    for &(at, high) in &any_edges {
+        count += filter
+            .edge(Edge {
+                at,
+                level: high.into(),
+            })
+            .map_or(0, |edge| decoder.edge(edge).count());
+    }
+    assert!(count + decoder.finish().count() <= 2 * any_edges.len());
+
+    let mut decoder = Decoder::new(100, Polarity::Normal);
+    let mut edge = Edge {
+        at: 0,
+        level: Level::Low,
+    };
+    // Two faults in a row end the noise, and start the clock afresh.
+    for step in noise.into_iter().chain([1, 1, 1, 1]) {
+        edge = Edge {
+            at: edge.at + u64::from(step),
+            level: !edge.level,
+        };
+        decoder.edge(edge).for_each(drop);
+    }
+    decoder.finish().for_each(drop);
+
+    let mut encoder = Encoder::new(100, Polarity::Normal, edge.at + 10_000);
+    let (mut sent, mut got) = (Vec::new(), Vec::new());
+    for (bit, shift) in bits.into_iter().chain([(true, 0), (false, 0)]) {
+        sent.push(bit);
+        for edge in encoder.bit(bit) {
+            got.extend(decoder.edge(Edge {
+                at: edge.at.strict_add_signed(i64::from(shift) / 12),
+                ..edge
+            }));
+        }
+    }
+    let value = |event| {
+        if let Event::Bit { value, .. } = event {
+            value
+        } else {
+            panic!("{event:?}")
+        }
+    };
+    assert_eq!(got.into_iter().map(value).collect::<Vec<_>>(), sent);
+});
