@@ -18,6 +18,7 @@ mod checksum;
 mod decoder;
 mod encoder;
 mod scan;
+mod unescape;
 
 pub use checksum::crc;
 pub use decoder::{Decoder, Dropped, Error, RawFrame};

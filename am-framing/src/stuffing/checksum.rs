@@ -1,4 +1,4 @@
-//! CRC-16/XMODEM, a byte at a time with no table or sixteen at a time with one.
+//! CRC-16/XMODEM, a byte at a time in little code, or a word at a time with tables.
 
 /// The serial CRC of `bytes`: CRC-16/XMODEM. It travels low byte first.
 ///
@@ -58,14 +58,35 @@ mod sliced {
             ^ TABLES[N - 2][usize::from(bytes[1] ^ low)]
     }
 
-    /// Frames are short, so the tail matters: it goes in blocks of 8, 4 and 2, where the `crc`
-    /// crate would take up to 15 single steps.
     #[inline]
-    pub(in crate::stuffing) fn extend(mut crc: u16, bytes: &[u8]) -> u16 {
-        let (blocks, mut rest) = bytes.as_chunks::<16>();
-        for bytes in blocks {
-            crc = block(crc, bytes);
+    pub(in crate::stuffing) fn extend(crc: u16, bytes: &[u8]) -> u16 {
+        match bytes.first_chunk() {
+            Some(first) => block(0, &fold(crc, first, bytes)),
+            None => short(crc, bytes),
         }
+    }
+
+    /// Sixteen bytes whose CRC is that of `bytes`, which begin with `first`, continued from `crc`.
+    ///
+    /// The eighth power of the polynomial is x^128 + x^96 + x^40 + 1. Reducing by that multiple
+    /// keeps the CRC, and is [`step`] with bytes in place of bits: a few shifts for each word.
+    /// The words are little-endian, so the shifts run the other way.
+    #[inline(always)]
+    fn fold(crc: u16, first: &[u8; 16], bytes: &[u8]) -> [u8; 16] {
+        // Zeros in front change nothing, and make the rest a whole number of words.
+        let zeros = bytes.len().wrapping_neg() % 8;
+        let start = (u128::from_le_bytes(*first) ^ u128::from(crc.swap_bytes())) << (8 * zeros);
+        let (mut older, mut newer) = (start as u64, (start >> 64) as u64);
+        for word in bytes.get(16 - zeros..).unwrap_or_default().as_chunks().0 {
+            let x = older ^ (older << 32);
+            older = newer ^ (x >> 32) ^ (x << 24);
+            newer = u64::from_le_bytes(*word) ^ (x >> 40) ^ x;
+        }
+        (u128::from(newer) << 64 | u128::from(older)).to_le_bytes()
+    }
+
+    #[inline]
+    fn short(mut crc: u16, mut rest: &[u8]) -> u16 {
         if let Some((bytes, tail)) = rest.split_first_chunk::<8>() {
             (crc, rest) = (block(crc, bytes), tail);
         }

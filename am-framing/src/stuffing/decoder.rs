@@ -1,7 +1,6 @@
 //! The stream decoder.
 
-use super::{ESCAPE, FLAG, FLIP, MAX_FRAME, checksum, scan};
-use crate::write::put;
+use super::{ESCAPE, FLAG, FLIP, MAX_FRAME, checksum, scan, unescape};
 
 /// A frame whose CRC is good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -157,12 +156,16 @@ impl<const N: usize> Decoder<N> {
         input: &mut &'i [u8],
     ) -> Option<Result<RawFrame<'a>, Dropped>> {
         if self.position == self.start {
+            let before = input.len();
             while let [FLAG, rest @ ..] = *input {
                 *input = rest;
-                self.open();
+            }
+            if input.len() < before {
+                self.position = self.position.wrapping_add((before - input.len()) as u64);
+                self.restart(State::InFrame);
             }
             if self.state == State::InFrame
-                && let Some((used, unescaped)) = self.whole_frame(input)
+                && let Some((used, unescaped)) = unescape::frame(input, &mut self.buffer)
                 && let Some((stuffed, [_flag, rest @ ..])) = input.split_at_checked(used)
             {
                 *input = rest;
@@ -192,28 +195,6 @@ impl<const N: usize> Decoder<N> {
         };
         self.restart(State::Hunting);
         (len > 0).then_some(Dropped { offset, len, error })
-    }
-
-    /// The lengths, stuffed and unescaped, of a frame that ends within `input` and breaks no rule
-    /// of escaping or size. If they differ, the unescaped bytes are in the buffer.
-    #[inline]
-    fn whole_frame(&mut self, input: &[u8]) -> Option<(usize, usize)> {
-        let (mut rest, mut len) = (input, 0);
-        loop {
-            let (run, tail) = rest.split_at_checked(scan::special(rest)?)?;
-            if len == 0 && tail.first() == Some(&FLAG) {
-                return (run.len() <= N).then_some((run.len(), run.len()));
-            }
-            (len, rest) = (put(&mut self.buffer, len, run)?, tail);
-            while let [ESCAPE, tail @ ..] = rest {
-                let (&byte, tail) = tail.split_first().filter(|(byte, _)| **byte != FLAG)?;
-                *self.buffer.get_mut(len)? = byte ^ FLIP;
-                (len, rest) = (len + 1, tail);
-            }
-            if rest.first() == Some(&FLAG) {
-                return Some((input.len() - rest.len(), len));
-            }
-        }
     }
 
     /// Stores bytes up to the next flag, and steps `input` past that flag if there is one.

@@ -181,3 +181,19 @@ fn bodies_of_no_known_kind_say_why() {
         assert_eq!(Frame::parse(&hex(body)), Err(error));
     }
 }
+
+#[test]
+fn special_bytes_are_read_right_at_every_place_in_a_frame() {
+    for special in ["7D 5E", "7D 7D 7D 5D", "7D 7E", "7D 21 7E"] {
+        for before in 0..260 {
+            let stream = [
+                vec![0x7E],
+                vec![1; before],
+                hex(special),
+                vec![2; 70],
+                vec![0x7E; 130],
+            ];
+            check_against_model::<255>(&stream.concat(), usize::MAX);
+        }
+    }
+}

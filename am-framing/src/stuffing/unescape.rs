@@ -1,0 +1,73 @@
+//! Unescaping a frame that lies whole in a slice.
+
+use super::{ESCAPE, FLAG, FLIP, scan};
+use crate::write::put;
+
+/// The lengths, stuffed and unescaped, of the frame that `input` begins with. If they differ, the
+/// unescaped bytes are in `buffer`.
+///
+/// `None` if `input` has no closing flag, or the frame is aborted or longer than `buffer`.
+#[inline]
+pub(super) fn frame(input: &[u8], buffer: &mut [u8]) -> Option<(usize, usize)> {
+    #[cfg(feature = "fast")]
+    if let Some(lengths) = by_blocks(input, buffer) {
+        return Some(lengths);
+    }
+    by_runs(input, buffer)
+}
+
+fn by_runs(input: &[u8], buffer: &mut [u8]) -> Option<(usize, usize)> {
+    let (mut rest, mut len) = (input, 0);
+    loop {
+        let (run, tail) = rest.split_at_checked(scan::special(rest)?)?;
+        if len == 0 && tail.first() == Some(&FLAG) {
+            return (run.len() <= buffer.len()).then_some((run.len(), run.len()));
+        }
+        (len, rest) = (put(buffer, len, run)?, tail);
+        while let [ESCAPE, tail @ ..] = rest {
+            let (&byte, tail) = tail.split_first().filter(|(byte, _)| **byte != FLAG)?;
+            *buffer.get_mut(len)? = byte ^ FLIP;
+            (len, rest) = (len + 1, tail);
+        }
+        if rest.first() == Some(&FLAG) {
+            return Some((input.len() - rest.len(), len));
+        }
+    }
+}
+
+/// Most of the time of [`by_runs`] goes on mispredicted branches in searches and copies of random
+/// lengths. Here each has one length, and overshoots. So it gives up within a block of the end of
+/// `input` or `buffer`.
+#[cfg(feature = "fast")]
+#[inline]
+fn by_blocks(input: &[u8], buffer: &mut [u8]) -> Option<(usize, usize)> {
+    use scan::BLOCK;
+    let (mut start, mut removed) = (0, 0);
+    loop {
+        let block = input.get(start..)?.first_chunk::<BLOCK>()?;
+        *buffer.get_mut(start - removed..)?.first_chunk_mut()? = *block;
+        let (flags, escapes) = (scan::mask(block, FLAG), scan::mask(block, ESCAPE));
+        let mut escapes = escapes & flags.wrapping_sub(1) & !flags;
+        let mut next = start + BLOCK;
+        while escapes != 0 {
+            let at = start + escapes.trailing_zeros() as usize;
+            let lowest = escapes & escapes.wrapping_neg();
+            // The byte after an escape is data, even if it is 7D.
+            escapes &= !(lowest | lowest << 1);
+            let after = input.get(at + 1..)?.first_chunk::<BLOCK>()?;
+            if after[0] == FLAG {
+                return None;
+            }
+            let to = buffer.get_mut(at - removed..)?.first_chunk_mut()?;
+            *to = *after;
+            to[0] = after[0] ^ FLIP;
+            removed += 1;
+            next = next.max(at + 2);
+        }
+        if flags != 0 {
+            let end = start + flags.trailing_zeros() as usize;
+            return Some((end, end - removed));
+        }
+        start = next;
+    }
+}
