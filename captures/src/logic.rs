@@ -117,11 +117,23 @@ pub enum Signal {
 
 /// Turns an analogue signal into levels.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Threshold {
-    /// The level turns low below this value.
-    pub falling: f64,
-    /// The level turns high above this value.
-    pub rising: f64,
+#[non_exhaustive]
+pub enum Threshold {
+    /// A Schmitt trigger.
+    Fixed {
+        /// The level turns low below this value.
+        falling: f64,
+        /// The level turns high above this value.
+        rising: f64,
+    },
+    /// The level turns when the signal moves far and fast, wherever it stands. For a signal that
+    /// drifts, fades or rides on hum.
+    Step {
+        /// How far it must move.
+        size: f64,
+        /// The time constant with which earlier values are forgotten.
+        memory_ns: u32,
+    },
 }
 
 /// Why a capture could not be read.

@@ -9,6 +9,7 @@ mod output;
 mod plot;
 mod receiver;
 mod series;
+mod threshold;
 mod timing;
 
 use std::io::{self, Write};
@@ -46,7 +47,7 @@ fn examine(args: &Args, path: &std::path::Path) -> anyhow::Result<Outcome> {
         return input::list(&mut capture, args);
     }
     let mut line = Line::choose(capture, args)?;
-    match detect::plan(&mut line, args) {
+    match threshold::plan(&mut line, args) {
         Some(plan) => decode(&mut line, plan, args),
         None => {
             line.edges(|_| ControlFlow::Continue(()))?;

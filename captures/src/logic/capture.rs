@@ -86,7 +86,7 @@ impl<R: Read + Seek> Capture<R> {
     pub fn threshold(&self, probe: usize) -> Option<Threshold> {
         let &(low, high) = self.findings.swings.get(probe)?;
         let (middle, margin) = (low / 2.0 + high / 2.0, high * 0.15 - low * 0.15);
-        Some(Threshold {
+        Some(Threshold::Fixed {
             falling: middle - margin,
             rising: middle + margin,
         })

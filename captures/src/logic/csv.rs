@@ -1,5 +1,6 @@
 //! Tables from logic analysers and oscilloscopes.
 
+mod head;
 mod heading;
 mod layout;
 
@@ -57,12 +58,12 @@ pub(super) fn scan(
     options: Options,
     sink: &mut impl Sink,
 ) -> Result<(), Stop> {
-    let layout = Layout::read(&mut source, options)?;
+    let layout = Layout::new(head::Head::read(&mut source)?, options)?;
     sink.probes(layout.names.clone());
     source.rewind()?;
     let mut table = Table::new(source)?;
     let dialect = table.dialect();
-    let mut latest = vec![i64::MIN; layout.columns.len()];
+    let mut latest = vec![i64::MIN; layout.width];
     let (mut first_date, mut index) = (None, 0);
     while let Some(row) = table.next_row()? {
         // In a file of semicolons, a row of samples whose first cell is empty looks like a comment.
@@ -73,14 +74,15 @@ pub(super) fn scan(
             continue;
         }
         let cells = row.fields.get(layout.skip..).unwrap_or(&[]);
-        if cells.len() > layout.columns.len() {
-            return Err(too_wide(row.line, cells.len(), layout.columns.len()).into());
+        if cells.len() > layout.width {
+            return Err(too_wide(row.line, cells.len(), layout.width).into());
         }
         let mut now = layout.clock.map(|clock| clock.time_ns(index)).transpose()?;
         index += 1;
-        for (at, (column, cell)) in layout.columns.iter().zip(cells).enumerate() {
+        for &(at, column) in &layout.columns {
+            let cell = cells.get(at).map_or("", String::as_str);
             let bad = |problem: &dyn std::fmt::Display| bad_cell(&row, layout.skip + at, problem);
-            match *column {
+            match column {
                 Column::Time { .. } if cell.is_empty() => now = None,
                 Column::Time { unit_ns, start_ns } => {
                     let time_ns = match Time::parse(cell, dialect).map_err(|error| bad(&error))? {
@@ -95,7 +97,7 @@ pub(super) fn scan(
                         return Err(bad(&"time runs backwards").into());
                     }
                     now = Some(time_ns);
-                    if layout.columns.len() == 1 {
+                    if layout.width == 1 {
                         // A bare list of edge times, taken to start with a rise.
                         if index == 1 {
                             sink.value(0, time_ns - 1, 0.0)?;

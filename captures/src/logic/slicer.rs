@@ -1,4 +1,4 @@
-//! Values to edges: a Schmitt trigger.
+//! Values to edges.
 
 use std::ops::ControlFlow;
 
@@ -10,7 +10,9 @@ pub(super) struct Slicer<F> {
     interpolate: bool,
     each: F,
     start: Option<i64>,
-    high: bool,
+    high: Option<bool>,
+    /// The least and greatest recent value since the last edge.
+    reach: (f64, f64),
     last: (i64, f64),
 }
 
@@ -22,7 +24,8 @@ impl<F> Slicer<F> {
             interpolate,
             each,
             start: None,
-            high: false,
+            high: None,
+            reach: (0.0, 0.0),
             last: (0, 0.0),
         }
     }
@@ -37,14 +40,28 @@ impl<F: FnMut(Edge) -> ControlFlow<()>> Sink for Slicer<F> {
         if probe != self.probe {
             return Ok(());
         }
-        let Threshold { falling, rising } = self.threshold;
         let (before_ns, before) = std::mem::replace(&mut self.last, (time_ns, value));
         // Whatever happens at the very start only sets the first level.
         if *self.start.get_or_insert(time_ns) == time_ns {
-            self.high = value > falling / 2.0 + rising / 2.0;
+            self.high = match self.threshold {
+                Threshold::Fixed { falling, rising } => Some(value > falling.midpoint(rising)),
+                Threshold::Step { .. } => None,
+            };
+            self.reach = (value, value);
             return Ok(());
         }
-        let (limit, crossed) = if self.high {
+
+        let (falling, rising) = match self.threshold {
+            Threshold::Fixed { falling, rising } => (falling, rising),
+            Threshold::Step { size, memory_ns } => {
+                let kept = 1.0 / (1.0 + (time_ns - before_ns) as f64 / f64::from(memory_ns.max(1)));
+                let fade = |extreme: f64| before + (extreme - before) * kept;
+                self.reach = (fade(self.reach.0).min(value), fade(self.reach.1).max(value));
+                (self.reach.1 - size, self.reach.0 + size)
+            }
+        };
+        let high = self.high.unwrap_or(value < falling);
+        let (limit, crossed) = if high {
             (falling, value < falling)
         } else {
             (rising, value > rising)
@@ -52,7 +69,7 @@ impl<F: FnMut(Edge) -> ControlFlow<()>> Sink for Slicer<F> {
         if !crossed {
             return Ok(());
         }
-        self.high = !self.high;
+        (self.high, self.reach) = (Some(!high), (value, value));
         if self.interpolate {
             // The middle would be the wrong place to time: an AC-coupled signal sags through it
             // long before the edge.
@@ -62,7 +79,7 @@ impl<F: FnMut(Edge) -> ControlFlow<()>> Sink for Slicer<F> {
         }
         match (self.each)(Edge {
             time_ns,
-            high: self.high,
+            high: !high,
         }) {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Stop::Asked),

@@ -5,7 +5,17 @@ use motewire_captures::logic::{Capture, Error, Options};
 use crate::{complaint, edges, names, open, read};
 
 /// Each holds a probe that rises at 1 ms and falls at 2 ms.
-const EXPORTS: [(&str, &str); 17] = [
+const EXPORTS: [(&str, &str); 21] = [
+    (
+        "A",
+        "A,Time [s],Remark\n0,0.0,start\n1,0.001,\n0,0.002,end\n",
+    ),
+    ("A", "Time,A\nms,-\n0,0\n1,1\n2,0\n"),
+    (
+        "A",
+        "Time of the test, second try\nTime [s],A\n0,0\n0.001,1\n0.002,0\n",
+    ),
+    ("A", "Time trial\nt,A\n0,0\n0.001,1\n0.002,0\n"),
     (
         "Channel 0",
         "Time[s], Channel 0\n0.000000, 0\n0.001000, 1\n0.002000, 0\n",
@@ -109,6 +119,9 @@ fn damage_is_named_with_its_line_after_the_edges_before_it() {
             message.starts_with("line 4") && message.contains(cause),
             "{message}"
         );
+    }
+    for first in ["n/a,0", ",0", "0.0,n/a"] {
+        assert!(complaint(format!("Time [s],A\n{first}\n0.1,1\n0.2,0\n")).starts_with("line 2"));
     }
     assert!(complaint("Time [s],A\n0,000,0\n0,001,1\n").contains("semicolons"));
 }

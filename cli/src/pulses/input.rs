@@ -111,7 +111,7 @@ fn find(capture: &Capture, name: &str) -> Option<usize> {
 pub struct Line {
     capture: Capture,
     probe: usize,
-    threshold: Threshold,
+    pub threshold: Threshold,
 }
 
 impl Line {
@@ -128,18 +128,18 @@ impl Line {
                 table(&capture, several.iter().copied())
             ),
         };
-        let suited = capture.threshold(probe).ok_or(Error::NoSuchProbe(probe))?;
-        let middle = args
-            .threshold
-            .unwrap_or(suited.falling.midpoint(suited.rising));
-        let mut band = suited.rising - suited.falling;
+        let Some(Threshold::Fixed { falling, rising }) = capture.threshold(probe) else {
+            return Err(Error::NoSuchProbe(probe).into());
+        };
+        let middle = args.threshold.unwrap_or(falling.midpoint(rising));
+        let mut band = rising - falling;
         if let Signal::Analog { low, high, .. } = capture.probes()[probe].signal {
             band = band.min((middle - low).min(high - middle).max(0.0));
         } else if args.threshold.is_some() {
             band = 0.0;
         }
         let margin = args.hysteresis.unwrap_or(band) / 2.0;
-        let threshold = Threshold {
+        let threshold = Threshold::Fixed {
             falling: middle - margin,
             rising: middle + margin,
         };
@@ -148,6 +148,18 @@ impl Line {
             probe,
             threshold,
         })
+    }
+
+    /// The swing of an analogue line that is more than noise.
+    pub fn swing(&self) -> Option<f64> {
+        match self.capture.probes()[self.probe].signal {
+            Signal::Analog {
+                low,
+                high,
+                noise: false,
+            } => Some(high - low),
+            _ => None,
+        }
     }
 
     /// The file's own time for tick 0.
@@ -192,11 +204,15 @@ impl Line {
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}, probe {:?}", self.capture.format(), self.name())?;
-        let Threshold { falling, rising } = self.threshold;
-        match self.capture.probes()[self.probe].signal {
-            Signal::Flat => f.write_str(" (no edges)"),
-            Signal::Analog { noise, .. } => {
-                let doubt = if noise { "; it looks like noise" } else { "" };
+        let doubt = if self.is_noise() {
+            "; it looks like noise"
+        } else {
+            ""
+        };
+        match (self.capture.probes()[self.probe].signal, self.threshold) {
+            (Signal::Flat, _) => f.write_str(" (no edges)"),
+            (_, Threshold::Step { size, .. }) => write!(f, " (edges are steps of {size:.3})"),
+            (Signal::Analog { .. }, Threshold::Fixed { falling, rising }) => {
                 write!(
                     f,
                     " (low below {falling:.3}, high above {rising:.3}{doubt})"

@@ -134,6 +134,27 @@ fn a_sender_outside_the_nominal_timing_is_read_with_flags() {
 }
 
 #[test]
+fn a_signal_that_drifts_fades_or_rides_on_hum_is_followed() {
+    let logic = generate("csv --code cppm --count 20", "");
+    let time = |row: &str| row.split_once(',').unwrap().0.parse::<f64>().unwrap();
+    let edges: Vec<_> = logic.lines().skip(2).map(time).collect();
+    let spoilers: [fn(f64, f64) -> f64; 3] = [
+        |level, t| level + 3.0 * (-8.0 * t).exp(),
+        |level, t| level * (1.0 - 1.8 * t),
+        |level, t| level + 0.8 * (314.0 * t).sin(),
+    ];
+    for spoil in spoilers {
+        let mut file = String::from("Time [s],volts\n");
+        for t in (0..12_000).map(|sample| f64::from(sample) * 40e-6) {
+            let level = edges.partition_point(|&edge| edge <= t) % 2;
+            writeln!(file, "{t:.6},{:.4}", spoil(level as f64, t)).unwrap();
+        }
+        let decoded = pulses("- --code cppm --json", &file);
+        assert_eq!(decoded.frames().len(), 20, "{}", decoded.notes);
+    }
+}
+
+#[test]
 fn frames_are_resampled_and_calibrated() {
     let file = generate("vcd --code fetal", "");
     let frames = pulses(

@@ -1,20 +1,13 @@
-//! Finds where a table's samples begin, which columns are times, and in what unit.
+//! Decides which columns of a table are times, and in what unit.
 
-use std::io::Read;
-
-use super::heading::{self, Notes};
-use super::{Time, is_comment, sample, too_wide};
+use super::head::Head;
+use super::{Time, heading, sample, too_wide};
 use crate::logic::units::SampleClock;
-use crate::logic::{Error, Options, at_line, invalid};
-use crate::text::{Dialect, Table};
-
-/// The rows, and the bytes, within which the samples must begin.
-const HEAD: (usize, usize) = (1_000, 1 << 20);
-const MAX_COLUMNS: usize = 1_024;
+use crate::logic::{Error, Options};
 
 #[derive(Clone, Copy)]
 pub(super) enum Column {
-    /// The time of the probes to its right.
+    /// The time of the probes that follow it.
     Time {
         unit_ns: f64,
         start_ns: f64,
@@ -24,179 +17,110 @@ pub(super) enum Column {
 
 pub(super) struct Layout {
     pub first_line: u64,
-    /// Columns to the left of the table.
+    /// Columns to the left of the table, and in it.
     pub skip: usize,
-    pub columns: Vec<Column>,
+    pub width: usize,
+    /// The columns to read, each with its place in the table. The first time column leads.
+    pub columns: Vec<(usize, Column)>,
     pub names: Vec<String>,
     /// For a table with no time column.
     pub clock: Option<SampleClock>,
 }
 
-struct Line {
-    number: u64,
-    text: String,
-    cells: Vec<String>,
-}
-
-/// The top of a file, cut where its samples begin.
-struct Head<'a> {
-    dialect: Dialect,
-    options: Options,
-    notes: Notes,
-    names: &'a [String],
-    units: &'a [String],
-    samples: &'a [Line],
-}
-
 impl Layout {
-    pub(super) fn read(source: impl Read, options: Options) -> Result<Self, Error> {
-        let mut table = Table::new(source)?;
-        let (dialect, mut lines, mut size) = (table.dialect(), Vec::new(), 0);
-        while lines.len() < HEAD.0 && size < HEAD.1 {
-            let Some(row) = table.next_row()? else { break };
-            if row.fields.len() > MAX_COLUMNS {
-                return Err(at_line(
-                    row.line,
-                    format!("more than {MAX_COLUMNS} columns"),
-                ));
-            }
-            size += row.text.len();
-            lines.push(Line {
-                number: row.line,
-                text: row.text.into(),
-                cells: row.fields.into(),
-            });
-        }
-        // Tektronix TDS oscilloscopes put their settings in three columns beside the samples.
-        let beside = |line: &Line| match &line.cells[..] {
-            [key, _, gap, time, _] => {
-                key == "Record Length"
-                    && dialect.number(gap).is_err()
-                    && dialect.number(time).is_ok()
-            }
-            _ => false,
-        };
-        let skip = if lines.iter().any(beside) { 3 } else { 0 };
-        for line in &mut lines {
-            line.cells.drain(..skip.min(line.cells.len()));
-        }
-        Head::new(&lines, dialect, options)?.layout(skip)
-    }
-}
-
-impl<'a> Head<'a> {
-    fn new(lines: &'a [Line], dialect: Dialect, options: Options) -> Result<Self, Error> {
-        let leads = |line: &Line| {
-            line.cells
-                .first()
-                .is_some_and(|c| Time::parse(c, dialect).is_ok())
-        };
-        let is_heading = |line: &Line| !leads(line) && line.cells.len() > 1;
-        let mut notes = Notes::default();
-        let mut first = None;
-        for (index, line) in lines.iter().enumerate() {
-            let has_samples = line
-                .cells
-                .iter()
-                .skip(1)
-                .any(|cell| sample(cell, dialect).is_ok());
-            // A title may be a number or a date, and sigrok's probes may be named 0, 1 and 2.
-            let title = lines.get(index + 1).is_some_and(is_heading) && !has_samples;
-            if leads(line) && !title && line.cells != notes.channels {
-                first = Some(index);
-                break;
-            }
-            notes.read(&line.text);
-        }
-        let none = || {
-            invalid(
-                "CSV",
-                format!("no row of samples within the first {} rows", HEAD.0),
-            )
-        };
-        let (above, samples) = lines.split_at(first.ok_or_else(none)?);
-        let mut headings = above.iter().rev().filter(|line| !is_comment(&line.text));
-        let (names, units): (&[String], &[String]) = match (headings.next(), headings.next()) {
-            (Some(last), Some(names))
-                if heading::is_units(&last.cells) && names.cells.len() >= last.cells.len() =>
-            {
-                (&names.cells, &last.cells)
-            }
-            (Some(last), _) => (&last.cells, &[]),
-            (None, _) => (&[], &[]),
-        };
-        Ok(Self {
-            dialect,
-            options,
-            notes,
-            names,
-            units,
-            samples,
-        })
-    }
-
-    fn layout(mut self, skip: usize) -> Result<Layout, Error> {
-        let first_line = self.samples[0].number;
-        let mut width = self.samples[0].cells.len();
-        if self.names.len() < width {
-            if self.names.len() > 1 && heading::is_time(&self.names[0]) {
-                return Err(too_wide(first_line, width, self.names.len()));
+    pub(super) fn new(mut head: Head, options: Options) -> Result<Self, Error> {
+        let (first_line, least) = (head.samples[0].number, head.samples[0].cells.len());
+        if head.names.len() < least {
+            if head.names.len() > 1 && heading::is_time(&head.names[0]) {
+                return Err(too_wide(first_line, least, head.names.len()));
             }
             // That was a title.
-            self.names = &[];
+            head.names.clear();
         }
-        let widest = self
+        let named_time = head.names.iter().position(|name| heading::is_time(name));
+        let widest = head
             .samples
             .iter()
             .map(|line| line.cells.len())
             .max()
-            .unwrap_or(width);
-        width = width.max(widest.min(self.names.len()));
+            .unwrap_or(least);
+        let width = if named_time.is_some() {
+            head.names.len()
+        } else {
+            least.max(widest.min(head.names.len()))
+        };
+        let clues = Clues { head, options };
+        let time = named_time.or_else(|| clues.starts_with_time(width).then_some(0));
+        let head = &clues.head;
+        let name = |at: usize| head.names.get(at).map_or("", String::as_str);
 
         let (mut columns, mut names) = (Vec::new(), Vec::new());
-        for at in 0..width {
-            let name = self.names.get(at).map_or("", String::as_str);
+        for at in time
+            .into_iter()
+            .chain((0..width).filter(|&at| Some(at) != time))
+        {
             // Saleae Logic 1 can give each probe a time column of its own.
-            let is_time = if at == 0 {
-                self.starts_with_time(width)
-            } else {
-                heading::is_time(name) && name == self.names[0]
-            };
-            if is_time {
-                columns.push(self.time_column(at, name)?);
-            } else {
-                columns.push(Column::Probe(names.len()));
-                names.push(if name.is_empty() {
+            if Some(at) == time || named_time.is_some_and(|time| name(at) == name(time)) {
+                columns.push((at, clues.time_column(at, name(at))?));
+            } else if !clues.is_remarks(at) {
+                columns.push((at, Column::Probe(names.len())));
+                names.push(if name(at).is_empty() {
                     (names.len() + 1).to_string()
                 } else {
-                    name.into()
+                    name(at).into()
                 });
             }
         }
         if names.is_empty() {
             names.push("edges".into());
-        } else if names.len() == self.notes.channels.len() {
-            names.clone_from(&self.notes.channels);
+        } else if names.len() == head.notes.channels.len()
+            && !names.iter().all(|n| head.notes.channels.contains(n))
+        {
+            names.clone_from(&head.notes.channels);
         }
-        let untimed = matches!(columns[0], Column::Probe(_));
-        let clock = untimed.then(|| SampleClock::new(self.rate())).transpose()?;
-        Ok(Layout {
+        let clock = time
+            .is_none()
+            .then(|| SampleClock::new(clues.rate()))
+            .transpose()?;
+        Ok(Self {
             first_line,
-            skip,
+            skip: head.skip,
+            width,
             columns,
             names,
             clock,
         })
     }
+}
+
+struct Clues {
+    head: Head,
+    options: Options,
+}
+
+impl Clues {
+    /// Whether a column holds text and no samples.
+    fn is_remarks(&self, at: usize) -> bool {
+        let cells = || {
+            self.head
+                .samples
+                .iter()
+                .filter_map(|line| line.cells.get(at))
+        };
+        let samples = || cells().map(|cell| sample(cell, self.head.dialect));
+        samples().any(|sample| sample.is_err())
+            && !samples().any(|sample| matches!(sample, Ok(Some(_))))
+    }
 
     fn rate(&self) -> Option<f64> {
-        self.options.sample_rate.or(self.notes.rate)
+        self.options.sample_rate.or(self.head.notes.rate)
     }
 
     fn times(&self, at: usize) -> impl Iterator<Item = Time> {
-        self.samples
+        self.head
+            .samples
             .iter()
-            .filter_map(move |line| Time::parse(line.cells.get(at)?, self.dialect).ok())
+            .filter_map(move |line| Time::parse(line.cells.get(at)?, self.head.dialect).ok())
     }
 
     fn numbers(&self, at: usize) -> Vec<f64> {
@@ -211,15 +135,14 @@ impl<'a> Head<'a> {
     }
 
     fn starts_with_time(&self, width: usize) -> bool {
-        let name = self.names.first().map_or("", String::as_str);
-        if width == self.notes.channels.len() {
+        let name = self.head.names.first().map_or("", String::as_str);
+        if width == self.head.notes.channels.len() {
             return false;
         }
         let numbers = self.numbers(0);
         let rises = numbers.windows(2).filter(|pair| pair[0] < pair[1]).count();
         let looks_like_time = width > 1 && rises > 1 && rises * 10 >= (numbers.len() - 1) * 9;
-        heading::is_time(name)
-            || (width > 1 && (heading::is_sample_number(name) || !self.units.is_empty()))
+        (width > 1 && (heading::is_sample_number(name) || !self.head.units.is_empty()))
             || numbers.is_empty()
             || looks_like_time
     }
@@ -235,10 +158,11 @@ impl<'a> Head<'a> {
         // Rigol numbers its samples, and gives their start and spacing in the row of units.
         let setting = |key: &str| {
             let at = self
+                .head
                 .names
                 .iter()
                 .position(|name| name.eq_ignore_ascii_case(key))?;
-            self.dialect.number(self.units.get(at)?).ok()
+            self.head.dialect.number(self.head.units.get(at)?).ok()
         };
         if let Some(step) = setting("increment") {
             return Ok(column(step, setting("start").unwrap_or(0.0)));
@@ -250,7 +174,7 @@ impl<'a> Head<'a> {
         let whole = numbers.iter().all(|number| number.fract() == 0.0);
         if let Some(rate) = self
             .rate()
-            .filter(|_| self.notes.from_sigrok && whole && heading::unit(name) != Some(1.0))
+            .filter(|_| self.head.notes.from_sigrok && whole && heading::unit(name) != Some(1.0))
         {
             // sigrok counts in the largest of s, ms, us, ns and ps that is no longer than a sample.
             let per_second = [1.0, 1e3, 1e6, 1e9]
@@ -270,6 +194,7 @@ impl<'a> Head<'a> {
             ));
         }
         let stated = self
+            .head
             .units
             .get(at)
             .and_then(|unit| heading::unit(unit))
