@@ -4,6 +4,7 @@
 //! back up when it fails, the decoder keeps the last bytes and looks back from each `03` for a
 //! frame that ends there. A false start can then neither hide a frame nor delay it.
 
+use core::cell::Cell;
 use core::fmt;
 
 use crate::frame::{END, SECOND, START, check};
@@ -149,9 +150,13 @@ impl<const N: usize> Decoder<N> {
         if core::mem::take(&mut self.scan.ended) {
             self.window = [0; N];
         }
-        self.window.copy_within(piece.len().., 0);
-        for (slot, &byte) in self.window.iter_mut().skip(kept).zip(piece) {
-            *slot = byte;
+        // Loops rather than `copy_within`, whose bounds check a build for size keeps as a panic.
+        let window = Cell::from_mut(self.window.as_mut_slice()).as_slice_of_cells();
+        for (to, from) in window.iter().zip(newest(window, kept)) {
+            to.set(from.get());
+        }
+        for (to, &byte) in newest(window, piece.len()).iter().zip(piece) {
+            to.set(byte);
         }
         let scan = &mut self.scan;
         scan.position = scan.position.wrapping_add(piece.len() as u64);
@@ -164,7 +169,7 @@ impl<const N: usize> Decoder<N> {
     }
 }
 
-fn newest(window: &[u8], age: usize) -> &[u8] {
+fn newest<T>(window: &[T], age: usize) -> &[T] {
     window
         .get(window.len().saturating_sub(age)..)
         .unwrap_or_default()
