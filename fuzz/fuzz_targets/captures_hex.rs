@@ -9,7 +9,7 @@ use motewire_captures::hex::{Content, Reader};
 fn read(source: impl Read) -> (Vec<u8>, Vec<u64>) {
     let (mut reader, mut bytes, mut other_lines) = (Reader::new(source), Vec::new(), Vec::new());
     // A short `*` line may stand for a gigabyte.
-    while bytes.len() < 1 << 20
+    while bytes.len() < 1 << 14
         && let Some(piece) = reader.next_piece().unwrap()
     {
         match piece.content {

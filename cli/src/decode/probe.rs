@@ -56,6 +56,14 @@ impl Probe {
         }
     }
 
+    /// Looks only for SHIP frames within the user's limit from now on: false starts cost less so.
+    /// `recent` are the last bytes that were fed, in which a frame may have begun.
+    pub fn narrow(&mut self, max_size: u8, recent: &[u8]) {
+        self.ship_decoder = mp506_ship::Decoder::with_max_size(max_size);
+        let mut input = &recent[recent.len().saturating_sub(LONGEST_FRAME)..];
+        while self.ship_decoder.decode(&mut input).is_some() {}
+    }
+
     pub fn finish(&mut self) {
         self.damaged_ship += self
             .ship_decoder

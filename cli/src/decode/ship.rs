@@ -26,6 +26,8 @@ pub struct Ship {
     decoder: Decoder<LONGEST_FRAME>,
     max_len: u64,
     held: VecDeque<Held>,
+    /// Damage before this offset has been reported in other terms.
+    told: u64,
 }
 
 impl Ship {
@@ -35,11 +37,13 @@ impl Ship {
             decoder: Decoder::with_max_size(max_size),
             max_len,
             held: VecDeque::new(),
+            told: 0,
         }
     }
 
-    /// Takes bytes that have been reported in other terms.
-    pub fn pass(&mut self, mut bytes: &[u8]) {
+    /// Takes bytes that were read as AM, which has reported the damage before offset `told`.
+    pub fn pass(&mut self, mut bytes: &[u8], told: u64) {
+        self.told = told;
         while self.decoder.decode(&mut bytes).is_some() {}
     }
 
@@ -69,18 +73,23 @@ impl Ship {
             within,
         }) = self.held.pop_front_if(|held| held.span.start < before)
         {
-            let place = Place::at(span.start);
             match event {
                 _ if within.is_some() => {}
-                Ok(messages) => printer.ship(place, messages)?,
+                Ok(messages) => printer.ship(Place::at(span.start), messages)?,
+                Err(_) if span.end <= self.told => {}
                 Err(error) => {
+                    let span = span.start.max(self.told)..span.end;
                     let len = counted(span.end - span.start, "byte");
                     let fix = if error == Error::TooLong {
                         "; see --ship-max-size"
                     } else {
                         ""
                     };
-                    printer.error(place, name(error), &format_args!("{error} ({len}){fix}"))?;
+                    printer.error(
+                        Place::at(span.start),
+                        name(error),
+                        &format_args!("{error} ({len}){fix}"),
+                    )?;
                 }
             }
         }

@@ -13,10 +13,13 @@ use super::{Args, CHUNK, Printer, Protocol};
 pub struct Wire {
     wanted: Protocol,
     layout_is_forced: bool,
+    ship_max_size: u8,
     chosen: Option<Protocol>,
     probe: Probe,
     held: Vec<u8>,
     position: u64,
+    /// Where the last AM damage that was reported ends.
+    told: u64,
     am: stuffing::Decoder,
     ship: Ship,
 }
@@ -26,10 +29,12 @@ impl Wire {
         Self {
             wanted: args.protocol,
             layout_is_forced: args.report.layout.forced().is_some(),
+            ship_max_size: args.ship_max_size,
             chosen: None,
             probe: Probe::of(&[]),
             held: Vec::new(),
             position: 0,
+            told: 0,
             am: stuffing::Decoder::new(),
             ship: Ship::new(args.ship_max_size),
         }
@@ -91,16 +96,18 @@ impl Wire {
         } else {
             self.wanted
         };
-        self.chosen = self.probe.leader().map(|_| protocol);
+        let settled = self.wanted != Protocol::Auto || self.probe.leader().is_some();
+        self.chosen = settled.then_some(protocol);
         printer.foresee(self.probe.layouts.found);
         let held = std::mem::take(&mut self.held);
         self.decode(protocol, &held, printer)?;
-        if self.chosen.is_none() {
+        if !settled {
+            self.probe.narrow(self.ship_max_size, &held);
             // The other decoder must keep its place in the stream.
             let mut input = &held[..];
             match protocol {
                 Protocol::Ship => while self.am.decode(&mut input).is_some() {},
-                _ => self.ship.pass(input),
+                _ => self.ship.pass(input, self.told),
             }
         }
         Ok(protocol)
@@ -116,6 +123,9 @@ impl Wire {
             return self.ship.feed(bytes, printer);
         }
         while let Some(result) = self.am.decode(&mut bytes) {
+            if let Err(dropped) = result {
+                self.told = dropped.offset + dropped.len;
+            }
             printer.decoded(result)?;
         }
         Ok(())

@@ -28,6 +28,8 @@ fn ship_is_told_from_am_whichever_carries_the_other() {
         (late.kinds().as_str(), late.column("offset")),
         ("noise ship", json!([0, 300_000]))
     );
+    let astride = decode([vec![0xFF; 128 * 1024 - 4], ship.clone()].concat());
+    assert_eq!(astride.kinds(), "noise ship");
     let forced = run("decode --protocol am", &ship);
     assert!(forced.code == 1 && forced.stderr.contains("--protocol ship"));
     assert_eq!(decode(bytes("5502047e02079c0003")).kinds(), "bad_crc");
