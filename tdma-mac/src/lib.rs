@@ -34,6 +34,7 @@
 //! # Features
 //!
 //! - `std`: `host::Ward`, which keeps a whole ward registered and timed, and allocates.
+//! - `vitals`: `Triage`, with which a mote sends summaries and alarms in place of its ECG.
 //! - `defmt`: `defmt::Format` for settings, times and errors.
 //!
 //! The rules are specified in `docs/spec/mac.md`. Motewire is not a medical device.
@@ -52,6 +53,8 @@ mod time;
 
 pub use coordinator::{Coordinator, CoordinatorSettings, Transmit};
 pub use mote::{Carrier, Change, ChannelSettings, Mote, MoteSettings, SettingsError};
+#[cfg(feature = "vitals")]
+pub use mote::{Triage, TriageSettings};
 pub use radio::RadioTiming;
 pub use time::{Instant, Micros, SampleClock, TickCounter};
 

@@ -4,13 +4,22 @@ mod answer;
 mod command;
 mod log;
 mod outbox;
+#[cfg(feature = "vitals")]
+mod reduce;
 mod settings;
 mod sleep;
 mod stream;
+#[cfg(feature = "vitals")]
+mod triage;
 
 pub use settings::{Carrier, ChannelSettings, MoteSettings, SettingsError};
 
-use cdtp::{Channel, Coding, Csw, Id, MAX_PAYLOAD, Message, Mode, MoteId, Rate, Request, Turn};
+#[cfg(feature = "vitals")]
+pub use triage::{Triage, TriageSettings};
+
+use cdtp::{
+    Channel, Coding, Csw, Id, MAX_PAYLOAD, Message, Mode, MoteId, Rate, Request, Sending, Turn,
+};
 
 use crate::{Instant, Micros, SLOT_MILLIS};
 use answer::Slot;
@@ -57,6 +66,8 @@ pub struct Mote<B, const CHANNELS: usize> {
     sleep: Sleep,
     /// The channels with a [`Change`] to give out.
     changed: Csw,
+    /// The channel that a `Triage` looks after, and how the host wants it sent.
+    triaged: Option<(Channel, Sending)>,
 }
 
 /// A response to anything but a poll, waiting for the radio.
@@ -91,6 +102,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
             clock: answer::ClockReports::new(),
             sleep: Sleep::default(),
             changed: offered,
+            triaged: None,
             settings,
         })
     }

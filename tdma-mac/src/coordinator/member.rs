@@ -75,6 +75,11 @@ impl Member {
         }
     }
 
+    /// The length of its longest message so far.
+    pub(super) fn frame_len(&self) -> usize {
+        Report::ADAPTIVE_OVERHEAD + usize::from(self.frame_room)
+    }
+
     /// The time set aside for its next turn.
     pub(super) fn booked(&self) -> Micros {
         if self.skips > 0 {

@@ -23,19 +23,23 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     ) -> Option<&'a [u8]> {
         let message = Message::parse(payload).ok()?;
         let (id, csw) = (message.id.plain_response()?, message.csw);
+        let mut scratch = [Outcome {
+            mote,
+            result: Err(Refusal::Other),
+        }; MOST_OUTCOMES];
         let result = match message.request().ok().flatten() {
             Some(Request::RegisterMotes(list)) => {
                 let outcomes =
                     list.map(|one| (one.mote, self.register(one.mote, one.channels, one.mode)));
-                return respond(outcomes, |list| Response::RegisterMotes(list), out);
+                return respond(outcomes, &mut scratch, Response::RegisterMotes, out);
             }
             Some(Request::DeregisterMotes(list)) => {
                 let outcomes = list.map(|mote| (mote, self.deregister(mote)));
-                return respond(outcomes, |list| Response::DeregisterMotes(list), out);
+                return respond(outcomes, &mut scratch, Response::DeregisterMotes, out);
             }
             Some(Request::SelectMotes(list)) => {
                 let outcomes = list.map(|one| (one.mote, self.select(one.mote, one.channels)));
-                return respond(outcomes, |list| Response::SelectMotes(list), out);
+                return respond(outcomes, &mut scratch, Response::SelectMotes, out);
             }
             Some(Request::Register) => self.register(mote, csw, self.settings.mode),
             Some(Request::Deregister) => self.deregister(mote),
@@ -57,15 +61,12 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     }
 }
 
-fn respond(
+fn respond<'a, 's>(
     results: impl Iterator<Item = (MoteId, Result<Csw, Refusal>)>,
-    response: fn(List<'_, Outcome>) -> Response<'_>,
-    out: &mut [u8],
-) -> Option<&[u8]> {
-    let mut outcomes = [Outcome {
-        mote: MoteId::BROADCAST,
-        result: Err(Refusal::Other),
-    }; MOST_OUTCOMES];
+    outcomes: &'s mut [Outcome],
+    response: fn(List<'s, Outcome>) -> Response<'s>,
+    out: &'a mut [u8],
+) -> Option<&'a [u8]> {
     let places = outcomes
         .iter_mut()
         .take(out.len().checked_sub(LIST_OVERHEAD)? / OUTCOME_LEN);

@@ -36,7 +36,7 @@ enum Step {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Visit {
     started: Instant,
-    /// No further poll is sent after this.
+    /// Only the first poll may run past this.
     ends: Instant,
     step: Step,
     /// Whether the last request has been answered, and whether to its end.
@@ -46,6 +46,8 @@ pub(super) struct Visit {
     failures: u8,
     heard: bool,
     lost_any: bool,
+    /// The time ran out with more to fetch.
+    cut_short: bool,
     /// The mote has been asked to listen for further polls.
     lingering: bool,
     backlog: Backlog,
@@ -64,6 +66,7 @@ impl Visit {
             failures: 0,
             heard: false,
             lost_any: false,
+            cut_short: false,
             lingering: false,
             backlog: Backlog::NONE,
             gained: Micros::ZERO,
@@ -167,7 +170,7 @@ impl Visit {
                 }
                 self.failures = 0;
             }
-            Step::Poll if !classic && self.poll_again(now, member) => {}
+            Step::Poll if !classic && self.poll_again(now, member, settings) => {}
             Step::Poll | Step::Get => return None,
         }
         if classic {
@@ -204,7 +207,12 @@ impl Visit {
     }
 
     /// Whether there is more to fetch, time to fetch it, and a mote awake to hear it.
-    fn poll_again(&mut self, now: Instant, member: &Member) -> bool {
+    fn poll_again(
+        &mut self,
+        now: Instant,
+        member: &Member,
+        settings: &CoordinatorSettings,
+    ) -> bool {
         let holes = member.window.is_some_and(|window| window.holes() > 0);
         let more = self.backlog != Backlog::NONE;
         self.lost_any |= !self.complete || (holes && !more);
@@ -214,7 +222,10 @@ impl Visit {
             (true, false) => self.lingering,
             (true, true) => more || (holes && self.lingering),
         };
-        worthwhile && now < self.ends
+        let exchange =
+            settings.radio.frame(Poll::MAX_LEN) + settings.radio.frame(member.frame_len());
+        self.cut_short = worthwhile && now + exchange > self.ends;
+        worthwhile && !self.cut_short
     }
 
     fn poll(
@@ -225,7 +236,8 @@ impl Visit {
     ) -> Option<(Transmit, Micros)> {
         let first = self.step != Step::Poll;
         self.lingering = member.wary > 0 || self.lost_any;
-        let allowed = self.ends.since(now).min(LONGEST_GRANT);
+        let left = self.ends.since(now) + settings.caution() - settings.radio.frame(Poll::MAX_LEN);
+        let allowed = left.min(LONGEST_GRANT);
         let wanted = self.expected(member, settings) + settings.caution();
         let units = wanted
             .min(allowed)
@@ -263,9 +275,7 @@ impl Visit {
     /// unless the poll or that frame is lost; on a lossy link it is kept tight.
     fn expected(&self, member: &Member, settings: &CoordinatorSettings) -> Micros {
         let room = u32::from(member.frame_room);
-        let frame = settings
-            .radio
-            .frame(Report::ADAPTIVE_OVERHEAD + usize::from(member.frame_room));
+        let frame = settings.radio.frame(member.frame_len());
         let holes = frame * member.window.map_or(0, |window| window.holes());
         let likely = if self.step == Step::Poll && self.heard {
             frame
@@ -307,7 +317,7 @@ impl Visit {
             }
         };
         member.need = mean(member.need, now.since(self.started));
-        member.hungry = self.heard && self.backlog != Backlog::NONE && now >= self.ends;
+        member.hungry = self.heard && self.cut_short;
         member.wary = if self.lost_any {
             WARY_AFTER_LOSS
         } else {

@@ -9,6 +9,8 @@ use cdtp::{Block, BootId, Channel, Error, Record, SampleIndex};
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Item<'a> {
+    /// The first report has come, from this life of the mote.
+    Started(BootId),
     /// The mote has booted again. What it had not sent is gone, and its indices begin at 0.
     Rebooted(BootId),
     /// The next samples of a channel.

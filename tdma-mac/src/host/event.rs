@@ -45,6 +45,8 @@ pub enum MoteEvent {
     Heart(Heart),
     /// The spectrum of the variability.
     Bands(Bands),
+    /// The mote's first data has come, from this life of it.
+    Started(BootId),
     /// The mote has booted again. What it had not sent is gone, and its indices begin at 0.
     Rebooted(BootId),
     /// The mote answers, for the first time or after a silence, and is polled in this mode.

@@ -87,6 +87,7 @@ impl Stage {
                 taken: None,
                 until,
             }),
+            Item::Started(boot) => out(MoteEvent::Started(boot)),
             Item::Rebooted(boot) => {
                 self.release(None, out);
                 self.timeline = Timeline::new();

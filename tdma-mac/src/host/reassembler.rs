@@ -64,7 +64,9 @@ impl Reassembler {
             self.cursors = Cursors::after_reboot();
             out(Item::Rebooted(report.boot));
         }
-        self.boot = Some(report.boot);
+        if self.boot.replace(report.boot).is_none() {
+            out(Item::Started(report.boot));
+        }
         self.clock = clock.or(self.clock);
         match report.progress {
             Some(progress) => self.take_numbered(&progress, report.records, &mut out),

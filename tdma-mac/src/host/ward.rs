@@ -86,16 +86,16 @@ impl Ward {
 
     /// Takes a message that arrived at `now` in an Active Message with the destination `dest`.
     pub fn handle_packet(&mut self, now: Instant, dest: MoteId, payload: &[u8]) {
-        match &mut self.coordinator {
-            Some(coordinator) => {
-                if !coordinator.handle_frame(now, payload) {
-                    return;
-                }
-            }
-            None if self.home == Home::Receiver => self.receiver_heard = Some(now),
-            None => {}
+        if self.home == Home::Receiver {
+            self.receiver_heard = Some(now);
         }
-        self.take_message(now, dest, payload);
+        if self
+            .coordinator
+            .as_mut()
+            .is_none_or(|inner| inner.handle_frame(now, payload))
+        {
+            self.take_message(now, dest, payload);
+        }
     }
 
     /// The next message to send.

@@ -33,7 +33,20 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
                 self.slot_length = Micros::from_millis(millis);
                 Csw::EVERY_CHANNEL
             }
-            Request::SetSending(Sending::Raw) => offered,
+            Request::SetSending(sending) => {
+                let mut granted = if sending == Sending::Raw {
+                    offered
+                } else {
+                    Csw::empty()
+                };
+                if let Some((channel, form)) = &mut self.triaged
+                    && asked.has(*channel)
+                {
+                    *form = sending;
+                    granted |= channel.csw();
+                }
+                granted
+            }
             _ => Csw::empty(),
         }
     }

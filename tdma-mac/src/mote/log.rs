@@ -117,6 +117,10 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Log<B> {
         self.used = to;
     }
 
+    pub(super) fn remove(&mut self, entry: Entry) {
+        self.retain(&mut |other| other.at != entry.at);
+    }
+
     /// Adds a record, dropping the oldest that can be spared to make room. Returns whether it did.
     pub(super) fn push(
         &mut self,
@@ -138,7 +142,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Log<B> {
             let Some(spare) = self.entries().find(|&old| self.can_spare(old)) else {
                 return false;
             };
-            self.retain(&mut |old| old.at != spare.at);
+            self.remove(spare);
         }
         // Held samples come after those withheld, whenever they are released.
         let precedes = |old: &Entry| {

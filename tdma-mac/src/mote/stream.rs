@@ -19,9 +19,13 @@ const TIMING_SOONEST: Micros = Micros::from_millis(250);
 pub(super) struct Stream {
     settings: ChannelSettings,
     period: Micros,
-    /// The index of the next sample to go into a block.
-    next: SampleIndex,
-    open: Option<BlockWriter>,
+    /// The index of the next sample to be taken.
+    pub(super) taken: SampleIndex,
+    /// The index of the next sample to go into a block. A lossy encoding makes it lag.
+    pub(super) next: SampleIndex,
+    /// Whether finished blocks are to be sent or held.
+    pub(super) destiny: State,
+    pub(super) open: Option<BlockWriter>,
     /// The latest sample. `None` until a run of evenly spaced samples has begun.
     latest: Option<(SampleIndex, Instant)>,
     /// The time in the latest timing record.
@@ -33,7 +37,9 @@ impl Stream {
         Self {
             period: Period::of(settings.rate).micros(),
             settings,
+            taken: SampleIndex(0),
             next: SampleIndex(0),
+            destiny: State::Waiting,
             open: None,
             latest: None,
             described: Instant::ZERO,
@@ -80,7 +86,7 @@ impl Stream {
 
     /// Whether a sample taken at `time` follows evenly on the one before.
     #[inline]
-    fn continues(&self, time: Instant, tick: Micros) -> bool {
+    pub(super) fn continues(&self, time: Instant, tick: Micros) -> bool {
         let tolerance = (Micros(self.period.0 / 2) + tick).0;
         self.latest
             .is_some_and(|(_, last)| time.since(last).0.abs_diff(self.period.0) <= tolerance)
@@ -95,7 +101,8 @@ impl Stream {
         outbox: &mut Outbox<B>,
     ) {
         let continues = self.continues(time, tick);
-        self.latest = Some((self.next, time));
+        self.latest = Some((self.taken, time));
+        self.taken = self.taken.plus(1);
         if !continues {
             self.seal(outbox);
             if !self.describe(true, outbox) {
@@ -130,8 +137,11 @@ impl Stream {
         asked: bool,
         outbox: &mut Outbox<B>,
     ) {
-        let filled = self.open.as_ref().map_or(0, BlockWriter::encoded_len);
-        self.seal(outbox);
+        let mut filled = 0;
+        if self.destiny == State::Waiting {
+            filled = self.open.as_ref().map_or(0, BlockWriter::encoded_len);
+            self.seal(outbox);
+        }
         let age = self
             .latest
             .map_or(Micros::ZERO, |(_, time)| time.since(self.described));
@@ -142,12 +152,12 @@ impl Stream {
         }
     }
 
-    fn seal<B: AsRef<[u8]> + AsMut<[u8]>>(&mut self, outbox: &mut Outbox<B>) {
+    pub(super) fn seal<B: AsRef<[u8]> + AsMut<[u8]>>(&mut self, outbox: &mut Outbox<B>) {
         if let Some(block) = &mut self.open {
             outbox.log.push(
                 Class::Samples,
                 self.settings.channel,
-                State::Waiting,
+                self.destiny,
                 block.finish(),
             );
         }
