@@ -196,14 +196,19 @@ impl Control {
     pub(super) fn take_count(&mut self, motes: u16) -> bool {
         let restarted = usize::from(motes) < self.registered.len();
         if restarted {
-            self.registered.clear();
-            self.queue = self
-                .standing
-                .drain(..)
-                .chain(self.queue.drain(..))
-                .collect();
-            self.sent = false;
+            self.replay();
         }
         restarted
+    }
+
+    /// Queues all that a new coordinator must be told, ahead of what is waiting.
+    pub(super) fn replay(&mut self) {
+        self.registered.clear();
+        self.queue = self
+            .standing
+            .drain(..)
+            .chain(self.queue.drain(..))
+            .collect();
+        self.sent = false;
     }
 }

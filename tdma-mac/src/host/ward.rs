@@ -84,6 +84,15 @@ impl Ward {
         self.control.push(command)
     }
 
+    /// Replaces a coordinator that runs here with a new one, as a restart of a receiver would. Its
+    /// motes are registered again, and their streams go on. For when the bridge has been away.
+    pub fn restart_coordinator(&mut self, now: Instant) {
+        if let (Some(coordinator), Home::Host(settings)) = (&mut self.coordinator, self.home) {
+            **coordinator = Coordinator::new(now, settings);
+            self.control.replay();
+        }
+    }
+
     /// Takes a message that arrived at `now` in an Active Message with the destination `dest`.
     pub fn handle_packet(&mut self, now: Instant, dest: MoteId, payload: &[u8]) {
         if self.home == Home::Receiver {
