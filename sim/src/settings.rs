@@ -169,7 +169,8 @@ impl Default for Settings {
 }
 
 impl Settings {
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// Finds a setting that is out of range, as making a simulation would.
+    pub fn check(&self) -> Result<(), Error> {
         let require =
             |holds: bool, name, range| holds.then_some(()).ok_or(Error::Setting { name, range });
         let millis = Duration::from_millis;

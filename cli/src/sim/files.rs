@@ -1,0 +1,149 @@
+//! The samples and the air capture of a run.
+
+use std::collections::BTreeMap;
+use std::fmt::Write as _;
+use std::fs::{self, File, OpenOptions};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use cdtp::{Channel, MoteId, Oximetry};
+use motewire_captures::pcap::{LinkType, Writer};
+use motewire_sim::AirFrame;
+use tdma_mac::host::{Event, MoteEvent};
+
+/// A file is open only while this much is appended, as a ward can have more than a process may open.
+const BATCH: usize = 16 * 1024;
+
+struct Table {
+    path: PathBuf,
+    rows: String,
+}
+
+impl Table {
+    fn create(
+        folder: &Path,
+        (mote, channel): (MoteId, Channel),
+        life: u32,
+    ) -> anyhow::Result<Self> {
+        let life = if life > 1 {
+            format!("-life-{life}")
+        } else {
+            String::new()
+        };
+        let (name, header) = match channel {
+            Channel::SPO2 => (
+                format!("mote-{mote}{life}-spo2.csv"),
+                "index,state,spo2,pulse_rate\n",
+            ),
+            _ => (format!("mote-{mote}{life}.csv"), "index,value\n"),
+        };
+        let path = folder.join(name);
+        fs::write(&path, header).with_context(|| cannot_write(&path))?;
+        Ok(Self {
+            path,
+            rows: String::new(),
+        })
+    }
+
+    fn flush(&mut self) -> anyhow::Result<()> {
+        let file = OpenOptions::new().append(true).open(&self.path);
+        file.and_then(|mut file| file.write_all(self.rows.as_bytes()))
+            .with_context(|| cannot_write(&self.path))?;
+        self.rows.clear();
+        Ok(())
+    }
+}
+
+/// One CSV file for each channel of each life of each mote.
+pub struct SampleFiles {
+    folder: PathBuf,
+    tables: BTreeMap<(MoteId, Channel), Table>,
+    reboots: BTreeMap<MoteId, u32>,
+}
+
+impl SampleFiles {
+    pub fn create(folder: &Path, motes: u16) -> anyhow::Result<Self> {
+        fs::create_dir_all(folder).with_context(|| cannot_write(folder))?;
+        let ecgs = (1..=motes).map(|id| (MoteId(id), Channel::ECG));
+        let tables = ecgs
+            .map(|key| Ok((key, Table::create(folder, key, 1)?)))
+            .collect::<anyhow::Result<_>>()?;
+        Ok(Self {
+            folder: folder.to_owned(),
+            tables,
+            reboots: BTreeMap::new(),
+        })
+    }
+
+    pub fn write(&mut self, event: &Event) -> anyhow::Result<()> {
+        let (mote, samples) = match event {
+            Event::Mote(mote, MoteEvent::Samples(samples)) => (*mote, samples),
+            Event::Mote(mote, MoteEvent::Rebooted(_)) => {
+                *self.reboots.entry(*mote).or_default() += 1;
+                let mut ended = self.tables.extract_if(.., |(owner, _), _| owner == mote);
+                return ended.try_for_each(|(_, mut table)| table.flush());
+            }
+            _ => return Ok(()),
+        };
+        let key = (mote, samples.channel);
+        let life = 1 + self.reboots.get(&mote).unwrap_or(&0);
+        let mut table = self
+            .tables
+            .remove(&key)
+            .map_or_else(|| Table::create(&self.folder, key, life), Ok)?;
+        for (index, &value) in (samples.first..).zip(&samples.values) {
+            match Some(Oximetry::from_sample(value)).filter(|_| samples.channel == Channel::SPO2) {
+                None => writeln!(table.rows, "{index},{value}"),
+                Some(Oximetry::Valid { spo2, pulse_rate }) => {
+                    writeln!(table.rows, "{index},valid,{spo2},{pulse_rate}")
+                }
+                Some(Oximetry::Detached) => writeln!(table.rows, "{index},detached,,"),
+                Some(Oximetry::Disconnected) => writeln!(table.rows, "{index},disconnected,,"),
+                Some(_) => writeln!(table.rows, "{index},no_reading,,"),
+            }?;
+        }
+        if table.rows.len() >= BATCH {
+            table.flush()?;
+        }
+        self.tables.insert(key, table);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> anyhow::Result<()> {
+        self.tables.values_mut().try_for_each(Table::flush)
+    }
+}
+
+/// Every frame sent on the air, stamped with its start.
+pub struct AirCapture {
+    path: PathBuf,
+    writer: Writer<BufWriter<File>>,
+}
+
+impl AirCapture {
+    pub fn create(path: &Path) -> anyhow::Result<Self> {
+        let writer = File::create(path)
+            .and_then(|file| Writer::new(BufWriter::new(file), LinkType::IEEE802154));
+        Ok(Self {
+            path: path.to_owned(),
+            writer: writer.with_context(|| cannot_write(path))?,
+        })
+    }
+
+    pub fn write(&mut self, frame: &AirFrame<'_>) -> anyhow::Result<()> {
+        self.writer
+            .write(frame.start, frame.bytes)
+            .with_context(|| cannot_write(&self.path))
+    }
+
+    pub fn finish(mut self) -> anyhow::Result<()> {
+        self.writer
+            .flush()
+            .with_context(|| cannot_write(&self.path))
+    }
+}
+
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
+}
