@@ -36,6 +36,7 @@ pub mod ladt;
 mod math;
 mod milli;
 pub mod monitor;
+pub mod ppg;
 pub mod published;
 mod rate;
 mod ring;

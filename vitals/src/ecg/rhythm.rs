@@ -27,7 +27,7 @@ const CLUTTER_MARGIN: i32 = 48;
 const LEAST_MARGIN: i32 = 40;
 /// The most that height alone can say for a peak: artefacts are tall too.
 const MOST_EVIDENCE: i32 = 128;
-/// Intervals this near to the usual one cost nothing.
+/// Intervals near the usual one cost nothing: within twice their mean departure, up to this.
 const SLACK: i32 = 32;
 const EARLY_WEIGHT: i32 = 12;
 const LATE_WEIGHT: i32 = 16;
@@ -57,6 +57,8 @@ pub struct Rhythm {
     clutter: i32,
     contrast: i32,
     interval: i32,
+    /// Eight times the mean departure of the intervals from `interval`.
+    spread: i32,
     polarity: i32,
 }
 
@@ -73,6 +75,7 @@ impl Rhythm {
             clutter: 0,
             contrast: 0,
             interval: 0,
+            spread: 4 * SLACK,
             polarity: 0,
         }
     }
@@ -210,7 +213,7 @@ impl Rhythm {
         let early = if self.run < 2 {
             0
         } else {
-            (self.interval - SLACK - interval).max(0)
+            (self.interval - self.slack() - interval).max(0)
         };
         let unlike = if ticks < CLOSE {
             (earlier.height - later.height).abs()
@@ -220,11 +223,15 @@ impl Rhythm {
         (early * EARLY_WEIGHT + unlike * CLOSE_WEIGHT) / 16 + self.lateness(interval)
     }
 
+    fn slack(&self) -> i32 {
+        (self.spread / 4).min(SLACK)
+    }
+
     fn lateness(&self, interval: i32) -> i32 {
         let late = if self.run < 2 {
             0
         } else {
-            interval - self.interval - SLACK
+            interval - self.interval - self.slack()
         };
         (late * LATE_WEIGHT / 16).clamp(0, MOST_LATE)
     }
@@ -244,6 +251,7 @@ impl Rhythm {
             // Limited steps keep one artefact or pause from moving the averages far.
             let gain = if self.run < 4 { 2 } else { 6 };
             self.level += (peak.height - self.level).clamp(-2 * OCTAVE, OCTAVE) / gain;
+            self.spread += (interval - self.interval).abs().min(OCTAVE) - self.spread / 8;
             self.interval += match self.run {
                 1 => interval - self.interval,
                 _ => (interval - self.interval).clamp(-OCTAVE, OCTAVE) / gain,

@@ -123,10 +123,10 @@ fn the_detector_recovers_from_a_change_of_gain_and_from_a_huge_artefact() {
 
 #[test]
 fn p_waves_do_not_fill_a_pause() {
-    let beats = rhythm(&[(12, 0.8), (1, 2.4), (5, 0.8)]);
+    let beats = rhythm(&[(42, 0.8), (1, 2.4), (5, 0.8)]);
     let mut signal = ecg(&beats, 200.0);
     for (n, x) in signal.iter_mut().enumerate() {
-        *x += [10.74, 11.54]
+        *x += [34.74, 35.54]
             .iter()
             .map(|p| 0.2 * bump(n as f64 / 200.0 - p, 0.025))
             .sum::<f64>();
@@ -177,4 +177,21 @@ fn the_published_detectors_find_every_beat_of_a_clean_signal_after_learning() {
     assert!(zhao.has_signal());
     assert_eq!((0..650).filter_map(|_| zhao.push(0)).count(), 0);
     assert!(!zhao.has_signal());
+}
+
+#[test]
+fn a_steady_rhythm_does_not_hide_a_premature_beat_or_a_sudden_doubling() {
+    let beats = rhythm(&[
+        (40, 0.9),
+        (1, 0.4),
+        (1, 0.5),
+        (30, 0.9),
+        (30, 0.33),
+        (10, 0.9),
+    ]);
+    assert_near(
+        &detect(&counts(&ecg(&beats, 250.0), 400.0), 250.0),
+        &beats,
+        0.01,
+    );
 }

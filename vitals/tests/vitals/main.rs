@@ -3,6 +3,7 @@
 mod detector;
 mod hrv;
 mod monitor;
+mod ppg;
 mod sending;
 mod synthetic;
 
