@@ -15,6 +15,8 @@ use crate::outcome::{Outcome, printable};
 
 /// The most probes that a message names.
 const LISTED: usize = 32;
+/// The most edges that are kept in memory between readings.
+const KEPT: usize = 1 << 14;
 
 pub fn open(path: &Path, args: &Args) -> anyhow::Result<Capture> {
     let mut options = Options::default();
@@ -112,6 +114,8 @@ pub struct Line {
     capture: Capture,
     probe: usize,
     pub threshold: Threshold,
+    /// Every edge at one threshold, if they are few. Millions of samples often hold only those.
+    kept: Option<(Threshold, Vec<Edge>)>,
 }
 
 impl Line {
@@ -144,6 +148,7 @@ impl Line {
             rising: middle + margin,
         };
         Ok(Self {
+            kept: None,
             capture,
             probe,
             threshold,
@@ -184,14 +189,26 @@ impl Line {
     }
 
     pub fn edges(&mut self, mut each: impl FnMut(Edge) -> ControlFlow<()>) -> Result<(), Error> {
-        let start = self.start_ns();
+        if let Some((_, edges)) = self.kept.as_ref().filter(|kept| kept.0 == self.threshold) {
+            let _ = edges.iter().copied().try_for_each(each);
+            return Ok(());
+        }
+        let (start, mut all) = (self.start_ns(), Some(Vec::new()));
         self.capture
             .edges(self.probe, Some(self.threshold), |edge| {
-                each(Edge {
+                let edge = Edge {
                     at: edge.time_ns.abs_diff(start),
                     level: edge.high.into(),
-                })
-            })
+                };
+                let flow = each(edge);
+                match &mut all {
+                    Some(edges) if flow.is_continue() && edges.len() < KEPT => edges.push(edge),
+                    _ => all = None,
+                }
+                flow
+            })?;
+        self.kept = all.map(|edges| (self.threshold, edges));
+        Ok(())
     }
 
     /// Like [`Self::edges`], for a look ahead. Damage ends it quietly: the reading that prints the

@@ -50,7 +50,7 @@ impl Rung {
     }
 
     fn fit(&self, tau: f64) -> Fit {
-        let (mut score, mut total, mut time, mut halves) = (0.0, 0.0, 0.0, 0.0);
+        let [mut score, mut total, mut close, mut time, mut halves] = [0.0; 5];
         for &(count, sum) in self.bins.iter().filter(|bin| bin.0 > 0.0) {
             let length = sum / count / tau;
             let nearest = length.round();
@@ -59,6 +59,11 @@ impl Rung {
                 let weight = 1.1 - nearest / 20.0;
                 score += count * weight * (1.0 - 4.0 * (length - nearest).abs());
                 total += count;
+                close += if (length - nearest).abs() < 0.33 {
+                    count
+                } else {
+                    0.0
+                };
                 time += sum;
                 halves += count * nearest;
             }
@@ -66,6 +71,7 @@ impl Rung {
         Fit {
             score,
             mean: score / total,
+            close,
             tau: time / halves,
         }
     }
@@ -74,6 +80,8 @@ impl Rung {
 struct Fit {
     score: f64,
     mean: f64,
+    /// How many times it explains.
+    close: f64,
     tau: f64,
 }
 
@@ -112,10 +120,21 @@ impl Ladder {
         let fits = self.0.iter().flat_map(|rung| {
             (128..256).map(|step| rung.fit(f64::from(rung.width) * f64::from(step) / 32.0))
         });
-        let best = fits
-            .filter(|fit| fit.mean >= LEAST_MEAN_FIT)
-            .max_by(|a, b| a.score.total_cmp(&b.score))?;
-        Some(best.tau.round() as u32)
+        let fits: Vec<_> = fits.filter(|fit| fit.mean >= LEAST_MEAN_FIT).collect();
+        let by_score = |a: &&Fit, b: &&Fit| a.score.total_cmp(&b.score);
+        let best = fits.iter().max_by(by_score)?;
+        // Long runs of 0101 fit twice the true time better, but only the true time fits the rest.
+        let halved = fits
+            .iter()
+            .filter(|fit| (fit.tau / best.tau - 0.5).abs() < 0.03)
+            .max_by(by_score);
+        Some(
+            halved
+                .filter(|fit| fit.close > best.close)
+                .unwrap_or(best)
+                .tau
+                .round() as u32,
+        )
     }
 }
 

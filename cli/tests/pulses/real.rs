@@ -95,7 +95,7 @@ fn the_em4100_bits_hold_every_tag_on_the_clean_and_the_glitchy_probe() {
     for probe in ["RFID", "5"] {
         let bursts = bursts("em4100_010784f221_card", probe);
         assert_eq!(bursts.len(), 1);
-        // sigrok spends the first repeat on finding its place.
+        // The capture holds one more whole repeat than sigrok reports.
         assert_eq!(bursts[0], frame.repeat(tags.len() + 1));
     }
 }

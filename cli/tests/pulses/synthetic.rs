@@ -195,6 +195,33 @@ fn temperature_is_separated_from_the_ecg() {
 }
 
 #[test]
+fn the_bit_time_is_found_whatever_the_bits_are() {
+    let lopsided = [
+        "10".repeat(200) + "1101",
+        "1".repeat(400) + "01",
+        "100".repeat(9),
+    ];
+    for (bits, tau) in lopsided
+        .iter()
+        .flat_map(|bits| [3.1, 64.0, 417.0, 9_000.0].map(|tau| (bits, tau)))
+    {
+        for jitter in [0.0, 0.14 * tau] {
+            let flags = format!("vcd --code manchester --tau {tau} --jitter {jitter} -");
+            let decoded = pulses(
+                "- --json --code manchester",
+                &generate(&flags, &format!("{{\"bits\":\"{bits}\"}}")),
+            );
+            assert_eq!(
+                decoded.bursts(),
+                std::slice::from_ref(bits),
+                "{flags}: {}",
+                decoded.notes
+            );
+        }
+    }
+}
+
+#[test]
 fn an_endless_burst_comes_in_parts_that_join_up() {
     let bits = "1101000".repeat(10_000);
     let decoded = pulses(
