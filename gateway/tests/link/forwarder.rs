@@ -31,8 +31,11 @@ async fn client(address: SocketAddr) -> Connection {
         .unwrap()
 }
 
+/// Gives the bytes that a recorded exchange has under a key.
+type Fields = Box<dyn Fn(&str) -> Option<Vec<u8>>>;
+
 /// Each recorded exchange, with the platform and layout of its mote.
-fn exchanges() -> Vec<(impl Fn(&str) -> Option<Vec<u8>>, String, Layout)> {
+fn exchanges() -> Vec<(Fields, String, Layout)> {
     let path = concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/../../shared/data/tinyos/forwarder_exchanges.jsonl"
@@ -53,7 +56,7 @@ fn exchanges() -> Vec<(impl Fn(&str) -> Option<Vec<u8>>, String, Layout)> {
             _ => Layout::Avrmote,
         };
         (
-            move |key: &str| hex::decode(record[key].as_str()?).ok(),
+            Box::new(move |key: &str| hex::decode(record[key].as_str()?).ok()) as Fields,
             platform,
             layout,
         )
