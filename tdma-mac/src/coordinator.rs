@@ -90,7 +90,7 @@ impl<const MOTES: usize> Coordinator<MOTES> {
             cursor: 0,
             visit: None,
             busy_until: now + settings.classic_slot(slot_millis),
-            schedule: Schedule::new(settings.period),
+            schedule: Schedule::new(&settings),
             slot_millis,
             notices: Notices::default(),
             status_at: now,
@@ -142,7 +142,7 @@ impl<const MOTES: usize> Coordinator<MOTES> {
                 None if now < member.appointment => return None,
                 idle => {
                     member.appointment = self.schedule.book(now);
-                    idle.insert(Visit::new(now, self.schedule.share()))
+                    idle.insert(Visit::new(now, self.schedule.allowance(member)))
                 }
             };
             if let Some((transmit, wait)) =
@@ -151,17 +151,15 @@ impl<const MOTES: usize> Coordinator<MOTES> {
                 self.busy_until = now + wait;
                 return Some(transmit);
             }
-            let before = member.booked();
+            self.schedule.release(member);
             visit.conclude(now, member, self.schedule.cycle(), &mut self.notices);
-            self.schedule.rebook(before, member.booked(), self.count);
+            self.schedule.rebook(member, self.count);
             self.visit = None;
             self.cursor += 1;
             if self.cursor >= self.count {
                 self.cursor = 0;
-                self.schedule.review(
-                    self.members.iter().map_while(Option::as_ref),
-                    &self.settings,
-                );
+                self.schedule
+                    .review(self.members.iter().map_while(Option::as_ref));
             }
         }
         None

@@ -6,9 +6,6 @@ use super::orders::Orders;
 use super::window::Window;
 use crate::{Instant, Micros, SLOT_MILLIS};
 
-/// For how many visits a new mote's link is treated as lossy.
-const WARY_AT_FIRST: u8 = 8;
-
 /// What the host has been told of a mote.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Link {
@@ -43,6 +40,8 @@ pub(super) struct Member {
     pub(super) wary: u8,
     /// It has been promised that no visit begins before this.
     pub(super) appointment: Instant,
+    /// The length of its last turn, if that was adaptive.
+    pub(super) spent: Micros,
     /// The mean length of a visit.
     pub(super) need: Micros,
     /// The mean air time of the new frames in a visit.
@@ -67,7 +66,8 @@ impl Member {
             link: Link::New,
             misses: 0,
             skips: 0,
-            wary: WARY_AT_FIRST,
+            wary: 0,
+            spent: Micros::ZERO,
             appointment: Instant::ZERO,
             need,
             yield_: Micros::ZERO,

@@ -1,6 +1,6 @@
 //! Registering motes and changing their settings while polling goes on.
 
-use cdtp::{Csw, MIN_PAYLOAD, Mode, MoteId, Poll, Rate, Refusal, Sending};
+use cdtp::{Csw, Mode, MoteId, Rate, Refusal, Sending};
 
 use super::Coordinator;
 use super::member::{Link, Member};
@@ -33,7 +33,7 @@ impl<const MOTES: usize> Coordinator<MOTES> {
         }
         let need = match mode {
             Mode::Classic => self.settings.classic_slot(self.slot_millis),
-            _ => self.settings.radio.frame(Poll::MAX_LEN) + self.settings.radio.frame(MIN_PAYLOAD),
+            _ => self.settings.least_visit(),
         };
         self.schedule
             .admit(place.insert(Member::new(mote, channels, mode, need)));
@@ -60,6 +60,8 @@ impl<const MOTES: usize> Coordinator<MOTES> {
             }
         }
         (self.count, self.cursor) = (kept, if cursor < kept { cursor } else { 0 });
+        self.schedule
+            .review(self.members.iter().map_while(Option::as_ref));
         released.ok_or(Refusal::UnknownMote)
     }
 

@@ -18,45 +18,61 @@ const STRETCH: Micros = Micros::from_millis(3000);
 #[derive(Debug, Clone)]
 pub(super) struct Schedule {
     period: Micros,
-    /// The sum of every mote's booked time.
+    least_visit: Micros,
+    /// The sums of every mote's booked time, and of the time spent in its last turn.
     booked: Micros,
+    spent: Micros,
     /// The first time that nobody has been promised.
     free_from: Instant,
-    /// Only adaptive motes gain from a pause between visits.
-    paced: bool,
+    /// How many motes are adaptive. Only they gain from a pause between visits.
+    adaptive: u32,
     /// The most that any adaptive mote gets in a visit.
     share: Micros,
     overloaded: bool,
 }
 
 impl Schedule {
-    pub(super) fn new(period: Micros) -> Self {
+    pub(super) fn new(settings: &CoordinatorSettings) -> Self {
         Self {
-            period: period
+            period: settings
+                .period
                 .max(Micros::from_millis(50))
                 .min(Micros::from_millis(10_000)),
+            least_visit: settings.least_visit(),
             booked: Micros::ZERO,
+            spent: Micros::ZERO,
             free_from: Instant::ZERO,
-            paced: false,
+            adaptive: 0,
             share: LONGEST_VISIT,
             overloaded: false,
         }
-    }
-
-    pub(super) fn share(&self) -> Micros {
-        self.share
     }
 
     pub(super) fn is_overloaded(&self) -> bool {
         self.overloaded
     }
 
+    /// The most that the adaptive visits of one round may take together.
+    fn budget(&self) -> Micros {
+        STRETCH.max(self.period) + self.least_visit * self.adaptive
+    }
+
+    /// How long this visit may take: an equal part of the budget in any case, and more as far as
+    /// the others have left it unused.
+    pub(super) fn allowance(&self, member: &Member) -> Micros {
+        let equal = Micros(self.budget().0 / self.adaptive.max(1));
+        (self.budget() + member.spent - self.spent)
+            .min(self.share)
+            .max(equal)
+            .min(LONGEST_VISIT)
+    }
+
     /// How long a round takes. When it must outgrow the period, 1/32 of it is left spare.
     pub(super) fn cycle(&self) -> Micros {
-        if self.paced {
-            self.period.max(self.booked + Micros(self.booked.0 / 32))
-        } else {
+        if self.adaptive == 0 {
             self.booked
+        } else {
+            self.period.max(self.booked + Micros(self.booked.0 / 32))
         }
     }
 
@@ -69,7 +85,7 @@ impl Schedule {
 
     /// The next appointment of the mote whose visit begins at `now`.
     pub(super) fn book(&mut self, now: Instant) -> Instant {
-        if !self.paced {
+        if self.adaptive == 0 {
             return now;
         }
         let latest = now + self.cycle() + Micros(self.cycle().0 / 8);
@@ -77,56 +93,49 @@ impl Schedule {
         self.free_from
     }
 
-    /// Sets time aside for the appointment just booked, now that its mote's need is known.
-    pub(super) fn rebook(&mut self, before: Micros, after: Micros, motes: usize) {
-        self.booked = self.booked - before + after;
+    /// Sets time aside for the appointment just booked, now that the visit has shown its mote's
+    /// need. The mote was [released](Self::release) while that changed.
+    pub(super) fn rebook(&mut self, member: &Member, motes: usize) {
+        self.booked = self.booked + member.booked();
+        self.spent = self.spent + member.spent;
         let cycle = u64::from(self.cycle().0);
-        let spacing = (cycle * u64::from(after.0))
-            .checked_div(self.booked.0.into())
-            .or(cycle.checked_div(motes as u64));
-        self.free_from = self.free_from + Micros(spacing.unwrap_or(0).min(cycle) as u32);
+        let spacing = (cycle * u64::from(member.booked().0)).checked_div(self.booked.0.into());
+        let spacing = spacing.or(cycle.checked_div(motes as u64)).unwrap_or(0);
+        self.free_from = self.free_from + Micros(spacing.min(cycle) as u32);
     }
 
     /// Takes account of a mote that has been registered.
     pub(super) fn admit(&mut self, member: &Member) {
         self.booked = self.booked + member.booked();
-        self.paced |= member.mode != Mode::Classic;
+        self.adaptive += u32::from(member.mode != Mode::Classic);
     }
 
-    /// Takes account of a mote that has been de-registered.
+    /// Takes a mote's times out of the sums.
     pub(super) fn release(&mut self, member: &Member) {
         self.booked = self.booked - member.booked();
-        self.overloaded &= self.booked != Micros::ZERO;
+        self.spent = self.spent - member.spent;
     }
 
     /// After each round, moves the share towards the level at which motes that need less get all
     /// that they need, and the others get equal parts of what is left.
-    pub(super) fn review<'a>(
-        &mut self,
-        members: impl Iterator<Item = &'a Member>,
-        settings: &CoordinatorSettings,
-    ) {
-        let least =
-            settings.radio.frame(cdtp::Poll::MAX_LEN) + settings.radio.frame(cdtp::MIN_PAYLOAD);
-        let (mut budget, mut used, mut modest, mut hungry) =
-            (STRETCH, Micros::ZERO, Micros::ZERO, 0);
-        self.paced = false;
+    pub(super) fn review<'a>(&mut self, members: impl Iterator<Item = &'a Member>) {
+        let (mut modest, mut hungry) = (Micros::ZERO, 0);
+        self.adaptive = 0;
         for member in members.filter(|member| member.mode != Mode::Classic) {
-            self.paced = true;
-            budget = budget + least;
-            used = used + member.booked();
-            if member.hungry || member.booked() >= self.share {
+            self.adaptive += 1;
+            if member.hungry {
                 hungry += 1;
             } else {
-                modest = modest + member.booked();
+                modest = modest + member.spent;
             }
         }
-        self.overloaded = hungry > 0 && used >= Micros(budget.0 - budget.0 / 8);
-        let level = match (budget - modest).0.checked_div(hungry) {
-            Some(level) => Micros(level),
-            None if used > budget => Micros(self.share.0 / 2),
-            None => self.share + (budget - used),
-        };
-        self.share = level.min(LONGEST_VISIT).max(least);
+        let budget = self.budget();
+        self.share = (budget - modest)
+            .0
+            .checked_div(hungry)
+            .map_or(LONGEST_VISIT, Micros);
+        // A visit stops short of its allowance by up to a frame, so the budget is never quite spent.
+        self.overloaded =
+            hungry > self.adaptive / 8 && self.spent >= Micros(budget.0 - budget.0 / 4);
     }
 }

@@ -1,6 +1,6 @@
 //! A coordinator's settings, and the waits that follow from them.
 
-use cdtp::{MAX_PAYLOAD, Message, Mode};
+use cdtp::{MAX_PAYLOAD, MIN_PAYLOAD, Message, Mode, Poll};
 
 use crate::{Micros, RadioTiming, SLOT_GUARD};
 
@@ -51,6 +51,11 @@ impl CoordinatorSettings {
     /// The smallest grant, in which any one frame fits.
     pub(super) fn least_grant(&self) -> Micros {
         self.radio.frame(MAX_PAYLOAD) + self.caution()
+    }
+
+    /// A poll and one short frame.
+    pub(super) fn least_visit(&self) -> Micros {
+        self.radio.frame(Poll::MAX_LEN) + self.radio.frame(MIN_PAYLOAD)
     }
 
     /// Time for a command's response, and for a second one in case the command arrived twice.

@@ -17,6 +17,8 @@ const POLL_TRIES: u8 = 4;
 const ORDER_TRIES: u8 = 2;
 /// After how many unanswered visits a mote is reported as silent.
 const SILENT_AFTER: u8 = 3;
+/// After how many it gets one poll a visit. By then its buffer has most likely overflowed.
+const GONE_AFTER: u8 = 8;
 /// The turns that a silent mote is passed over add up to at most this.
 const LONGEST_SKIP: Micros = Micros::from_millis(4000);
 /// For how many visits a loss is remembered.
@@ -217,8 +219,7 @@ impl Visit {
         let more = self.backlog != Backlog::NONE;
         self.lost_any |= !self.complete || (holes && !more);
         let worthwhile = match (self.answered, self.complete) {
-            (false, _) if self.heard => self.failures < POLL_TRIES,
-            (false, _) => self.failures < POLL_TRIES >> member.misses.min(2),
+            (false, _) => self.failures < POLL_TRIES && (self.heard || member.misses < GONE_AFTER),
             (true, false) => self.lingering,
             (true, true) => more || (holes && self.lingering),
         };
@@ -274,25 +275,29 @@ impl Visit {
     /// The air time to offer. A grant ends with the mote's last frame, so a generous one is free
     /// unless the poll or that frame is lost; on a lossy link it is kept tight.
     fn expected(&self, member: &Member, settings: &CoordinatorSettings) -> Micros {
-        let room = u32::from(member.frame_room);
         let frame = settings.radio.frame(member.frame_len());
         let holes = frame * member.window.map_or(0, |window| window.holes());
         let likely = if self.step == Step::Poll && self.heard {
+            let (bytes, room) = (
+                u32::from(self.backlog.at_most()),
+                u32::from(member.frame_room),
+            );
             frame
-                * u32::from(self.backlog.at_most())
+                * (bytes + room / 2)
                     .checked_div(room)
                     .unwrap_or(0)
-                    .max(1)
-        } else if member.link == Link::Silent {
+                    .max(bytes.min(1))
+        } else if member.misses > 0 || self.failures >= POLL_TRIES / 2 {
+            // It may be gone, and an unanswered grant is wasted whole.
             return Micros::ZERO;
         } else {
-            member.yield_
+            member.yield_ + Micros(member.yield_.0 / 16) + settings.radio.frame(0)
         };
         holes
             + if self.lingering {
                 likely
             } else {
-                likely * 2 + frame
+                likely * 2 + frame * 2
             }
     }
 
@@ -304,14 +309,20 @@ impl Visit {
         cycle: Micros,
         notices: &mut Notices,
     ) {
+        let adaptive = member.mode != Mode::Classic;
+        member.spent = if adaptive {
+            now.since(self.started)
+        } else {
+            Micros::ZERO
+        };
         if self.step == Step::Start {
             member.skips = member.skips.saturating_sub(1);
             return;
         }
-        let settled = member.link == Link::Heard && member.mode != Mode::Classic;
+        let settled = member.link == Link::Heard && adaptive;
         let mean = |old: Micros, new: Micros| {
             if settled {
-                Micros(old.0 - old.0 / 4 + new.0 / 4)
+                Micros(old.0 / 2 + new.0 / 2)
             } else {
                 new
             }

@@ -29,23 +29,30 @@ pub(super) struct Slot {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct ClockReports {
     sent: Instant,
-    /// In so many more slots it goes whatever that costs, as a new host may be waiting for it.
-    urgent: u8,
+    /// A new host may be waiting for it, so it goes at each of the next so many chances.
+    eager: u8,
 }
 
 impl ClockReports {
+    const EAGER: u8 = 4;
     const DUE: Micros = Micros::from_millis(4000);
     const OVERDUE: Micros = Micros::from_millis(20_000);
 
     pub(super) const fn new() -> Self {
         Self {
             sent: Instant::ZERO,
-            urgent: 3,
+            eager: Self::EAGER,
         }
     }
 
+    /// Whether it goes in a frame that has room.
+    fn is_due(&self, now: Instant) -> bool {
+        self.eager > 0 || now.since(self.sent) >= Self::DUE
+    }
+
+    /// Whether it is worth a frame of its own.
     fn is_urgent(&self, now: Instant) -> bool {
-        self.urgent > 0 || now.since(self.sent) >= Self::OVERDUE
+        self.eager == Self::EAGER || now.since(self.sent) >= Self::OVERDUE
     }
 }
 
@@ -54,7 +61,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
         self.coding = Coding::Words;
         self.sleep = Default::default();
         self.outbox.begin_unacknowledged();
-        self.begin(now + (self.slot_length - SLOT_GUARD), wanted, None, true);
+        self.flush(true);
+        self.begin(now + (self.slot_length - SLOT_GUARD), wanted, None);
     }
 
     pub(super) fn begin_adaptive(&mut self, now: Instant, wanted: Csw, poll: &Poll) {
@@ -73,15 +81,22 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
         if ack.is_none() {
             self.clock = ClockReports::new();
         }
+        // If a poll that repairs losses took the few samples since the last, there would always be more.
+        if ack.is_none() || !self.sleep.is_promised_quiet(now) {
+            self.flush(ack.is_none());
+        }
         let ends = now + Micros(Poll::GRANT_UNIT_US * u32::from(poll.grant));
         self.sleep.plan(now, ends, poll, &self.settings.radio);
-        self.begin(ends, wanted, Some(poll.turn), ack.is_none());
+        self.begin(ends, wanted, Some(poll.turn));
     }
 
-    fn begin(&mut self, ends: Instant, wanted: Csw, turn: Option<Turn>, describe: bool) {
+    fn flush(&mut self, describe: bool) {
         for stream in &mut self.streams {
             stream.flush(describe, &mut self.outbox);
         }
+    }
+
+    fn begin(&mut self, ends: Instant, wanted: Csw, turn: Option<Turn>) {
         self.reply = None;
         self.slot = Some(Slot {
             ends,
@@ -130,13 +145,13 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
             }
             slot.cursor = seq.plus(1);
         }
-        let due = urgent || classic || now.since(self.clock.sent) >= ClockReports::DUE;
+        let due = classic || self.clock.is_due(now);
         if due && len + CLOCK_LEN <= room && fits(len + CLOCK_LEN) {
             let clock = Record::Clock(MoteTime::from_micros(now.as_micros()));
             len += clock.encode(records.get_mut(len..)?).ok()?;
             self.clock = ClockReports {
                 sent: now,
-                urgent: self.clock.urgent.saturating_sub(urgent.into()),
+                eager: self.clock.eager.saturating_sub(1),
             };
         }
         if classic && frame.is_some() {

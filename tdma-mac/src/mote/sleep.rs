@@ -38,6 +38,11 @@ impl Sleep {
         self.wake_at = Some(now + (quiet - drift - radio.tick - radio.wake));
     }
 
+    /// Whether a poll at `now` still belongs to the visit that made the last promise.
+    pub(super) fn is_promised_quiet(&self, now: Instant) -> bool {
+        self.wake_at.is_some_and(|wake_at| now < wake_at)
+    }
+
     pub(super) fn await_more(&mut self, grant_ends: Instant) {
         self.linger_until = self.linger_until.max(grant_ends + BACKLOG_LINGER);
     }
