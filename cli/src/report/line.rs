@@ -156,11 +156,15 @@ impl Line {
     fn describe(&mut self, value: &Value) {
         match value {
             Value::Object(fields) => {
+                let every_channel = fields
+                    .get("csw")
+                    .is_some_and(|csw| csw == cdtp::Csw::EVERY_CHANNEL.bits());
                 for (key, value) in fields {
                     match value {
                         Value::Null | Value::Bool(false) => {}
                         // The channels' names say the same.
                         _ if key == "csw" => {}
+                        _ if key == "channels" && every_channel => self.put(" channels=all"),
                         Value::Bool(true) => self.put(format_args!(" {key}")),
                         Value::String(name) if key == "name" || key == "record" => {
                             self.put(format_args!(" {name}"))

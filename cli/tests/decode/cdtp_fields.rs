@@ -81,3 +81,9 @@ fn unknown_and_malformed_messages_keep_their_bytes() {
         assert!(got["error"].is_string() && got["data"] == data, "{got}");
     }
 }
+
+#[test]
+fn text_does_not_list_all_fifteen_channels() {
+    let text = run("decode", carried(cdtp::AM_TYPE, &bytes("14 ff7f")));
+    assert!(text.text().ends_with("RESPONSE_CHG_TIMEINT channels=all\n"));
+}
