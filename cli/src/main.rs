@@ -1,8 +1,12 @@
 //! The `motewire` program.
 
+mod conform;
 mod decode;
+mod emulate;
 mod encode;
+mod export;
 mod link;
+mod monitor;
 mod outcome;
 mod pulses;
 mod sim;
@@ -32,6 +36,14 @@ enum Command {
     Pulses(pulses::Args),
     /// Find beats, variability, pulse or breathing in a recorded signal
     Vitals(vitals::Args),
+    /// Watch a ward live in a browser, and record it
+    Monitor(monitor::Args),
+    /// Turn a recording or an air capture into CSV, WFDB or EDF+
+    Export(export::Args),
+    /// Play a mote, a ward or an oximeter on a pty or a TCP port
+    Emulate(emulate::Args),
+    /// Check a device or a capture against the specifications
+    Conform(conform::Args),
     #[command(flatten)]
     Link(link::Command),
 }
@@ -44,6 +56,10 @@ fn main() -> ExitCode {
         Command::Sim(args) => sim::run(args),
         Command::Pulses(args) => pulses::run(args),
         Command::Vitals(args) => vitals::run(args),
+        Command::Monitor(args) => monitor::run(args),
+        Command::Export(args) => export::run(args),
+        Command::Emulate(args) => emulate::run(args),
+        Command::Conform(args) => conform::run(args),
         Command::Link(command) => link::run(command),
     })
 }
