@@ -14,4 +14,5 @@ pub mod biosignal;
 pub mod hex;
 pub mod logic;
 pub mod pcap;
+pub mod recording;
 pub mod text;

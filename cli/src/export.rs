@@ -1,5 +1,8 @@
 //! `motewire export`.
 
+#[path = "record/mod.rs"]
+pub mod record;
+
 use crate::outcome::Outcome;
 
 #[derive(Debug, clap::Args)]

@@ -73,6 +73,11 @@ impl<W: Write> Writer<W> {
         self.sink.write_all(self.record.get_ref())
     }
 
+    /// The sink.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.sink
+    }
+
     /// Flushes the sink. The file is whole after any packet.
     pub fn flush(&mut self) -> io::Result<()> {
         self.sink.flush()

@@ -9,6 +9,7 @@ use motewire_gateway::{Event, Hint, Received};
 
 use super::session::{self, SourceArgs, Stop, note};
 use crate::decode::report::{self, Place, Printer, counted};
+use crate::export::record;
 use crate::outcome::{Outcome, printable};
 
 #[derive(Debug, clap::Args)]
@@ -26,15 +27,19 @@ pub struct Args {
     printf: bool,
     #[command(flatten)]
     report: report::Options,
+    #[command(flatten)]
+    record: record::Options,
 }
 
 pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
     let layout = args.report.layout.forced();
     let source = session::or_local_forwarder(args.source.named()?, layout);
     let mut output = Output::new(&args, source.is_forwarder());
-    let mut lost = false;
+    let (mut lost, mut recorder) = (false, None);
+    args.record.check()?;
     if let Some(opened) = stop.or(args.source.open(&source, layout)).await {
         let mut connection = opened?;
+        recorder = args.record.start(&source.to_string(), false)?;
         while args.count != Some(output.printer.counts().packets) {
             let next = async {
                 if let Some(event) = connection.try_recv() {
@@ -50,6 +55,9 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
                 lost = true;
                 break;
             };
+            if let Some(recorder) = &recorder {
+                recorder.event(&event);
+            }
             match args.source.describe(&source, layout, &event) {
                 // The printer has its own words for these.
                 _ if matches!(
@@ -70,6 +78,9 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
         counted(packets, "packet"),
         counted(errors, "error")
     ));
+    if let Some(recorder) = recorder {
+        recorder.finish()?;
+    }
     Ok(if lost && packets < args.count.unwrap_or(1) {
         Outcome::Failed
     } else {
