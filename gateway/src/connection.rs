@@ -71,6 +71,7 @@ impl Options {
 pub struct Connection {
     events: mpsc::Receiver<Event>,
     sender: Sender,
+    is_forwarder: bool,
     /// The send that the sink has begun. The lock is never taken; it makes this type `Sync`.
     sending: std::sync::Mutex<Option<BoxFuture<'static, Result<Sent, SendError>>>>,
 }
@@ -120,6 +121,10 @@ impl Connection {
     /// The sending half. Clone it to send from other tasks.
     pub fn sender(&self) -> &Sender {
         &self.sender
+    }
+
+    pub(crate) fn is_forwarder(&self) -> bool {
+        self.is_forwarder
     }
 
     fn sending(&mut self) -> &mut Option<BoxFuture<'static, Result<Sent, SendError>>> {

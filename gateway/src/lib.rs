@@ -27,12 +27,19 @@
 //! # Ok(())
 //! # }
 //! ```
+//!
+//! On top of a connection, [`ward`] reads timed samples from a ward of motes, and [`forwarder`]
+//! shares a source among TCP clients. The `emulate` module, a default feature, stands in for
+//! hardware.
 
 mod connection;
+#[cfg(feature = "emulate")]
+pub mod emulate;
 pub mod forwarder;
 #[cfg(unix)]
 mod pty;
 mod source;
+pub mod ward;
 
 pub use connection::{
     Connection, Delivery, Event, Hint, Options, Received, SendError, Sender, Sent,

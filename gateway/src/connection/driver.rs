@@ -89,6 +89,7 @@ impl Driver {
         let connection = Connection {
             events,
             sender,
+            is_forwarder: driver.source.as_ref().is_some_and(Source::is_forwarder),
             sending: None.into(),
         };
         (driver, connection)
