@@ -23,7 +23,7 @@ fuzz_target!(|runs: Vec<(f32, [f32; 3], u8)>| {
         assert!(
             pulses
                 .per_minute()
-                .is_none_or(|rate| (7.0..=1500.0).contains(&rate))
+                .is_none_or(|rate| (25.0..=250.0).contains(&rate))
         );
         assert!(
             breaths

@@ -43,7 +43,7 @@ pub fn transform(series: &[i16; POINTS]) -> [Bin; POINTS] {
     let mut bins: [Bin; POINTS] = core::array::from_fn(|n| {
         let reversed = usize::from((n as u8).reverse_bits() >> 1);
         Bin {
-            re: i32::from(series[reversed]) * SCALE,
+            re: i32::from(series[reversed % POINTS]) * SCALE,
             im: 0,
         }
     });
@@ -53,10 +53,10 @@ pub fn transform(series: &[i16; POINTS]) -> [Bin; POINTS] {
             let bottom = (top + half) % POINTS;
             let angle = (top & (half - 1)) << (6 - stage);
             let (cos, sin) = (i64::from(cosine(angle)), i64::from(sine(angle)));
-            let (a, b) = (bins[top], bins[bottom]);
+            let (a, b) = (bins[top % POINTS], bins[bottom]);
             let re = ((i64::from(b.re) * cos + i64::from(b.im) * sin + (1 << 14)) >> 15) as i32;
             let im = ((i64::from(b.im) * cos - i64::from(b.re) * sin + (1 << 14)) >> 15) as i32;
-            bins[top] = Bin {
+            bins[top % POINTS] = Bin {
                 re: a.re + re,
                 im: a.im + im,
             };

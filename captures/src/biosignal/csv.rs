@@ -174,7 +174,10 @@ impl<R: Read> Reader<R> {
 }
 
 fn is_comment(row: &Row) -> bool {
-    row.field(0).starts_with('#') && !is_missing(row.field(0))
+    let first = row.field(0);
+    // A spreadsheet's errors start the same way: `#N/A`, `#DIV/0!`, `#NAME?`.
+    let is_error = is_missing(first) || (first.ends_with(['!', '?']) && !first.contains(' '));
+    first.starts_with('#') && !is_error
 }
 
 /// Whether a field is one of the ways in which programs write "no value".

@@ -20,6 +20,7 @@ fn files_as_people_save_them_read_alike() {
         "ecg,label,timestamp\n1.5,a,2024-01-01T23:59:59.996Z\n2,b,2024-01-02T00:00:00.000Z\n\
          -3,c,2024-01-02T00:00:00.004Z\n",
         "# t_us\tecg\n1000\t1.5\n5000\t2\n# a note\n9000\t-3",
+        "time,ecg\ns,-\n0,1.5\n0.004,2\n0.008,-3\n",
         ",time,ecg\n0,0,1.5\n1,0.004,2\n2,0.008,-3\n",
     ] {
         let recording = open(text, None).unwrap_or_else(|error| panic!("{text}: {error}"));
@@ -62,6 +63,7 @@ fn errors_name_the_cause_and_the_place() {
         ("", "no column of numbers"),
         ("dear\ndiary\n", "no column of numbers"),
         ("ecg\n1\n2\n", "no time column"),
+        ("time,ecg\n0,inf\n0.01,1\n0.02,1\n", "line 2: `inf` in ecg"),
         ("time\n1\n2\n", "no signal"),
         (
             "time,ecg\n0,1\n0.01,oops\n0.02,1\n0.03,1\n",

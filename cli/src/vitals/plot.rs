@@ -72,12 +72,17 @@ impl Panel {
     }
 
     fn draw(&self, area: &DrawingArea<SVGBackend<'_>, Shift>) -> anyhow::Result<()> {
+        let has_legend = self.series.iter().any(|series| series.0 != Style::Line);
+        let mut x = self.range(|p| p.0, 0.01);
+        if has_legend {
+            x.end += 0.14 * (x.end - x.start);
+        }
         let mut chart = ChartBuilder::on(area)
             .caption(self.title, ("sans-serif", 20))
             .margin(12)
             .x_label_area_size(42)
-            .y_label_area_size(72)
-            .build_cartesian_2d(self.range(|p| p.0, 0.01), self.range(|p| p.1, 0.1))?;
+            .y_label_area_size(84)
+            .build_cartesian_2d(x, self.range(|p| p.1, 0.1))?;
         (chart
             .configure_mesh()
             .max_light_lines(0)
@@ -99,7 +104,7 @@ impl Panel {
                 .label(*label)
                 .legend(move |(x, y)| Circle::new((x + 10, y), size, paint));
         }
-        if self.series.iter().any(|series| series.0 != Style::Line) {
+        if has_legend {
             (chart
                 .configure_series_labels()
                 .position(SeriesLabelPosition::LowerRight))

@@ -57,9 +57,10 @@ pub struct Envelope {
     filled: u32,
     samples: u64,
     ticks: u64,
-    raw: Ring<i32, 4>,
-    once: Ring<i32, 4>,
-    twice: Ring<i32, 4>,
+    /// The inputs of the three running sums, newest first.
+    raw: [i32; 3],
+    once: [i32; 2],
+    twice: [i32; 3],
     smooth: Ring<i32, 16>,
     curvature: Ring<i32, 32>,
     sum: u64,
@@ -82,9 +83,9 @@ impl Envelope {
             filled: 0,
             samples: 0,
             ticks: 0,
-            raw: Ring::filled(0),
-            once: Ring::filled(0),
-            twice: Ring::filled(0),
+            raw: [0; 3],
+            once: [0; 2],
+            twice: [0; 3],
             smooth: Ring::filled(0),
             curvature: Ring::filled(0),
             sum: 0,
@@ -137,12 +138,11 @@ impl Envelope {
             (self.area, self.filled) = (0, 0);
             let before = self.sum;
             self.filter(mean as i32);
-            if self.rising && self.sum < before && before > self.held_sum {
+            // One branch for the three, because the slope alone is unpredictable.
+            if self.rising & (self.sum < before) & (before > self.held_sum) {
                 self.hold(before, left, polarity);
             }
-            if self.sum != before {
-                self.rising = self.sum > before;
-            }
+            self.rising = (self.sum > before) | (self.rising & (self.sum == before));
             if self.ticks == self.held_until {
                 peak = Some(self.held);
                 self.held_sum = 0;
@@ -157,20 +157,17 @@ impl Envelope {
     fn filter(&mut self, value: i32) {
         if self.ticks == 0 {
             // As if the first value had always been there: an offset is then no step.
-            self.raw = Ring::filled(value);
-            self.once = Ring::filled(4 * value);
-            self.twice = Ring::filled(12 * value);
+            self.raw = [value; 3];
+            self.once = [4 * value; 2];
+            self.twice = [12 * value; 3];
             self.smooth = Ring::filled(48 * value);
         }
         self.ticks += 1;
 
         // Running sums of 4, 3 and 4 ticks null 50 Hz and leave 60 Hz 45 dB down.
-        let once = self.once.ago(0) + (value - self.raw.ago(3));
-        self.raw.push(value);
-        let twice = once + self.once.ago(0) + self.once.ago(1);
-        self.once.push(once);
-        let smooth = self.smooth.ago(0) + (twice - self.twice.ago(3));
-        self.twice.push(twice);
+        let once = shift(&mut self.raw, value);
+        let twice = shift(&mut self.once, once);
+        let smooth = shift(&mut self.twice, twice);
         self.smooth.push(smooth);
 
         let ago = |age| i64::from(self.smooth.ago(age));
@@ -193,12 +190,14 @@ impl Envelope {
     /// lies after this tick.
     #[inline(never)]
     fn hold(&mut self, sum: u64, left: u32, polarity: i32) {
-        let (mut up, mut down) = ((0, 1), (0, 1));
+        let (mut up, mut down) = (1, 1);
         for age in 1..=WIDTH {
-            let bend = i64::from(self.curvature.ago(age));
-            up = up.max((bend, age));
-            down = down.max((-bend, age));
+            // The age rides in the low bits, so that one comparison serves.
+            let bend = i64::from(self.curvature.ago(age)) << 8;
+            up = up.max(bend | age as i64);
+            down = down.max(-bend | age as i64);
         }
+        let [up, down] = [up, down].map(|packed| (packed >> 8, (packed & 0xff) as usize));
         let upward = (log2(up.0 as u64) - log2(down.0 as u64)).clamp(-OCTAVE, OCTAVE);
         // Leaning to the usual polarity stops the mark from hopping between an R wave and an S
         // wave of like size, which would pass for variability.
@@ -227,4 +226,14 @@ impl Envelope {
         self.held_sum = sum;
         self.held_until = self.ticks + HOLD;
     }
+}
+
+/// Shifts a value in, and returns its sum with the `N` before it.
+#[inline]
+fn shift<const N: usize>(earlier: &mut [i32; N], value: i32) -> i32 {
+    let sum = value + earlier.iter().sum::<i32>();
+    earlier
+        .iter_mut()
+        .fold(value, |newer, slot| core::mem::replace(slot, newer));
+    sum
 }

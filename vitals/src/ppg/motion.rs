@@ -13,6 +13,8 @@ const GRID: Grid<RATES> = Grid {
 };
 /// The gate opens above this mean square acceleration, in (m/s²)², and shuts at half of it.
 const GATE: f32 = 0.25 * 0.25;
+/// The height of a typical peak of noise, in a spectrum of mean one.
+const NOISE_PEAK: f32 = 2.0;
 
 #[derive(Debug, Clone)]
 pub struct Motion {
@@ -69,27 +71,21 @@ impl Motion {
     /// Updates the rate from the last 8 s. To be called every 2 s.
     pub fn update(&mut self) -> Option<f32> {
         let mut spectrum = self.spectrum(|values| values[0]);
-        if self.cancel {
-            // What the linear fit leaves of the motion lies at the stride's harmonics, so lines of
-            // the accelerometer's spectrum count against a rate, however weak they are.
-            let mut lines = [0.0; RATES];
-            for axis in [
-                self.spectrum(|v| v[1]),
-                self.spectrum(|v| v[2]),
-                self.spectrum(|v| v[3]),
-            ] {
-                let mut background = axis.map(|power| libm::logf(power + 1e-9));
-                blur(&mut background, 400);
-                for ((line, power), background) in lines.iter_mut().zip(axis).zip(background) {
-                    *line += power / libm::expf(background) / 3.0;
-                }
-            }
-            spectrum
-                .iter_mut()
-                .zip(lines)
-                .for_each(|(power, line)| *power /= 1.0 + 0.5 * line);
-        }
+        let hidden = if self.cancel {
+            self.hidden()
+        } else {
+            [0.0; RATES]
+        };
+        spectrum
+            .iter_mut()
+            .zip(hidden)
+            .for_each(|(power, hidden)| *power *= 1.0 - hidden);
         normalise(&mut spectrum);
+        // A hidden rate is neither shown nor ruled out: a pulse often falls in step with the stride.
+        spectrum
+            .iter_mut()
+            .zip(hidden)
+            .for_each(|(power, hidden)| *power += NOISE_PEAK * hidden);
         self.tracker.update(6, |index| {
             // A slight lean away from the ends of the range, where a moving person's pulse seldom
             // is. It matters only while the spectrum shows nothing.
@@ -98,6 +94,24 @@ impl Motion {
             libm::powf(2.0 + power, 0.6) * libm::expf(-0.5 * off * off)
         });
         self.tracker.median(GRID)
+    }
+
+    /// How far motion hides each rate, from 0 to 1. What the linear fit leaves lies at the stride's
+    /// harmonics, so every line of the accelerometer's spectrum counts, however weak it is.
+    fn hidden(&self) -> [f32; RATES] {
+        let mut lines = [0.0; RATES];
+        for axis in [
+            self.spectrum(|v| v[1]),
+            self.spectrum(|v| v[2]),
+            self.spectrum(|v| v[3]),
+        ] {
+            let mut background = axis.map(|power| libm::logf(power + 1e-9));
+            blur(&mut background, 400);
+            for ((line, power), background) in lines.iter_mut().zip(axis).zip(background) {
+                *line += 0.5 * power / libm::expf(background);
+            }
+        }
+        lines.map(|line| line / (1.0 + line))
     }
 
     fn spectrum(&self, pick: fn([f32; 4]) -> f32) -> [f32; RATES] {

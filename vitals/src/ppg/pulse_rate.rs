@@ -14,7 +14,7 @@ const DRIFT: f32 = 9.0;
 const STILL: f32 = 41.0;
 const MOVING: f32 = 308.0;
 
-/// The pulse rate, from about 30 to 220 a minute, updated every 2 s.
+/// The pulse rate, from 25 to 250 a minute (36 to 220 in motion), updated every 2 s.
 ///
 /// At rest the pulses of the last 8 s are counted. When the accelerometer shows motion, the part
 /// of the PPG that it predicts is cancelled and the rate is tracked in the spectrum of the rest. A
@@ -122,6 +122,7 @@ impl PulseRate {
         let (sum, count) = intervals
             .filter(|ticks| (0.55 * median..1.7 * median).contains(ticks))
             .fold((0.0, 0.0), |(sum, count), ticks| (sum + ticks, count + 1.0));
-        (total >= 2).then(|| 60.0 * TICK_HZ * count / sum)
+        Some(60.0 * TICK_HZ * count / sum)
+            .filter(|rate| total >= 2 && (25.0..=250.0).contains(rate))
     }
 }

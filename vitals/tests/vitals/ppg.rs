@@ -151,7 +151,7 @@ proptest! {
         for [sample, x, y, z] in runs.iter().flat_map(|&(bits, n)| vec![bits.map(f32::from_bits); n]) {
             pulses.push_with_motion(sample, [x, y, z]);
             breaths.push(sample);
-            prop_assert!(pulses.per_minute().is_none_or(|rate| (7.0..=1500.0).contains(&rate)));
+            prop_assert!(pulses.per_minute().is_none_or(|rate| (25.0..=250.0).contains(&rate)));
             prop_assert!(breaths.per_minute().is_none_or(|rate| (3.5..=60.5).contains(&rate)));
         }
     }

@@ -76,6 +76,13 @@ impl Columns {
             .filter(|_| !valued.is_empty())
             .ok_or_else(|| Error::Format("the file holds no column of numbers".into()))?;
 
+        // Below a heading, a row that holds some value is data with a bad cell, not a heading.
+        let has_value = |row: &Row| valued.iter().any(|&column| is_value(row.field(column)));
+        let start = match rows[..start].iter().rposition(|row| !has_value(row)) {
+            Some(heading) if is_full(&rows[heading]) && valued.len() > 1 => heading + 1,
+            _ => start,
+        };
+
         let mut above = rows[..start].iter().rev().filter(|row| is_full(row));
         let (heading, units) = match (above.next(), above.next()) {
             (Some(units), Some(heading)) if is_units(units) => (Some(heading), Some(units)),
@@ -155,7 +162,9 @@ fn is_units(row: &Row) -> bool {
     row.fields
         .iter()
         .map(|field| bare(field).to_lowercase())
-        .all(|field| field.is_empty() || field.starts_with(['(', '[']) || UNITS.contains(&&*field))
+        .all(|field| {
+            is_missing(&field) || field.starts_with(['(', '[']) || UNITS.contains(&&*field)
+        })
 }
 
 /// Splits `ECG [mV]` or `ECG (mV)` into a name and a unit.
