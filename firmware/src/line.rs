@@ -42,8 +42,8 @@ impl Line {
         // Around it go 15 bytes, of which the group and the CRC may too: 18, or 9 of those pairs.
         timing.overhead = 9;
         timing.spacing = Micros::ZERO;
-        // An allowance for `poll_transmit`, which may move the whole sample buffer at 16 MHz.
-        timing.handling = Micros::from_millis(4);
+        // With 4 KB of full blocks waiting, `poll_transmit` runs about 77,000 instructions.
+        timing.handling = Micros::from_millis(8);
         timing.tick = Clock::TICK;
         timing
     }

@@ -12,9 +12,12 @@ use super::{Stamp, sleep_if};
 const TX_PIN: usize = 24;
 const RX_PIN: usize = 25;
 
-/// Received bytes: room for what arrives while the longest frame goes out. The interrupt moves
-/// `HEAD` and the main loop `TAIL`, since a Cortex-M0 has no atomic that both could change.
-static QUEUE: [AtomicU8; 256] = [const { AtomicU8::new(0) }; _];
+/// 11 ms of the line, about a full frame. It must divide 256, at which the counts wrap.
+const CAPACITY: u8 = 128;
+
+/// Received bytes. The interrupt counts them in with `HEAD` and the main loop counts them out with
+/// `TAIL`, since a Cortex-M0 has no atomic that both could change.
+static QUEUE: [AtomicU8; CAPACITY as usize] = [const { AtomicU8::new(0) }; _];
 static HEAD: AtomicU8 = AtomicU8::new(0);
 static TAIL: AtomicU8 = AtomicU8::new(0);
 static LAST_FLAG: AtomicU32 = AtomicU32::new(0);
@@ -57,7 +60,7 @@ impl Uart {
             return None;
         }
         let tail = TAIL.load(Relaxed);
-        let byte = QUEUE[usize::from(tail)].load(Relaxed);
+        let byte = QUEUE[usize::from(tail % CAPACITY)].load(Relaxed);
         TAIL.store(tail.wrapping_add(1), Release);
         self.0.intenset.write(|w| w.rxdrdy().set());
         Some(byte)
@@ -89,7 +92,7 @@ fn UART0() {
     }
     while uart.events_rxdrdy.read().bits() != 0 {
         let head = HEAD.load(Relaxed);
-        if head.wrapping_add(1) == TAIL.load(Acquire) {
+        if head.wrapping_sub(TAIL.load(Acquire)) == CAPACITY {
             // The byte stays in the UART until `read` has made room. If the UART overflows too,
             // the frame fails its CRC and the host repeats it.
             uart.intenclr.write(|w| w.rxdrdy().clear());
@@ -101,7 +104,7 @@ fn UART0() {
         if byte == FLAG {
             LAST_FLAG.store(Stamp::in_interrupt().0, Relaxed);
         }
-        QUEUE[usize::from(head)].store(byte, Relaxed);
+        QUEUE[usize::from(head % CAPACITY)].store(byte, Relaxed);
         HEAD.store(head.wrapping_add(1), Release);
     }
 }
