@@ -5,7 +5,7 @@ mod reader;
 mod rice;
 mod writer;
 
-pub use reader::{Samples, Segments};
+pub use reader::{BlockSamples, Segments};
 pub use writer::{BlockWriter, Coding};
 
 use crate::wire::{fields, long};
@@ -132,8 +132,8 @@ impl<'a> Block<'a> {
     }
 
     /// One value for each sample. A mean is repeated, and a line is interpolated.
-    pub fn samples(&self) -> Samples<'a> {
-        Samples::new(self.segments())
+    pub fn samples(&self) -> BlockSamples<'a> {
+        BlockSamples::new(self.segments())
     }
 
     /// The values as they were coded, which shows the means and the ends of lines.

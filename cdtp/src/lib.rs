@@ -58,7 +58,7 @@ mod units;
 mod vitals;
 mod wire;
 
-pub use block::{Block, BlockWriter, Coding, Encoding, Samples, Segment, Segments};
+pub use block::{Block, BlockSamples, BlockWriter, Coding, Encoding, Segment, Segments};
 pub use channel::{Channel, Csw};
 pub use error::Error;
 pub use id::Id;

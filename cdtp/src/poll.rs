@@ -55,7 +55,7 @@ pub struct Poll {
     pub linger_ms: u8,
     /// Apart from those, no poll starts for this many milliseconds.
     pub quiet_ms: u16,
-    /// `None` while the coordinator has heard nothing from the mote.
+    /// `None` while the coordinator has yet to hear the mote, and its clock.
     pub ack: Option<Ack>,
 }
 

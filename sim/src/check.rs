@@ -76,7 +76,11 @@ impl Checker {
             MoteEvent::Samples(samples) => {
                 delay = self.take_samples(now, samples, sensor(samples.channel), true_time, totals)
             }
-            MoteEvent::Gap(gap) => self.take_gap(gap, sensor(gap.channel)),
+            MoteEvent::Gap(gap) => self.take_gap(
+                gap,
+                sensor(gap.channel),
+                self.boot != Some(node.life().boot),
+            ),
             MoteEvent::Alarm(alarm, _) => {
                 totals.alarms += 1;
                 if !matches!(alarm.kind, AlarmKind::SIGNAL_LOST | AlarmKind::SIGNAL_FOUND) {
@@ -146,7 +150,8 @@ impl Checker {
         Some(delay)
     }
 
-    fn take_gap(&mut self, gap: &Gap, sensor: Option<&Sensor>) {
+    /// A gap that shows only once the mote has `rebooted` is frames that it would have sent again.
+    fn take_gap(&mut self, gap: &Gap, sensor: Option<&Sensor>, rebooted: bool) {
         let stream = &mut self.streams[place(gap.channel)];
         let end = gap.first + gap.count;
         if gap.first != stream.next || sensor.is_none_or(|sensor| end > sensor.taken) {
@@ -157,6 +162,7 @@ impl Checker {
             stream.counts.withheld += gap.count;
         } else {
             stream.counts.lost += gap.count;
+            stream.counts.lost_in_reboots += if rebooted { gap.count } else { 0 };
             self.gaps += u64::from(gap.channel == Channel::ECG);
         }
     }
@@ -180,8 +186,9 @@ impl Checker {
             (counts.delivered + counts.lost + counts.withheld).saturating_sub(reached);
         counts.sampled = earlier + present;
         counts.pending = present.saturating_sub(reached);
-        counts.lost_in_reboots = earlier.saturating_sub(known_of_earlier);
-        counts.lost += counts.lost_in_reboots;
+        let never_missed = earlier.saturating_sub(known_of_earlier);
+        counts.lost_in_reboots += never_missed;
+        counts.lost += never_missed;
         counts
     }
 }

@@ -83,14 +83,14 @@ impl Iterator for Segments<'_> {
 
 /// The samples of a [`Block`](super::Block).
 #[derive(Debug, Clone)]
-pub struct Samples<'a> {
+pub struct BlockSamples<'a> {
     segments: Segments<'a>,
     from: i16,
     to: Segment,
     given: u8,
 }
 
-impl<'a> Samples<'a> {
+impl<'a> BlockSamples<'a> {
     pub(super) fn new(segments: Segments<'a>) -> Self {
         let value = segments.values.value();
         Self {
@@ -102,7 +102,7 @@ impl<'a> Samples<'a> {
     }
 }
 
-impl Iterator for Samples<'_> {
+impl Iterator for BlockSamples<'_> {
     type Item = i16;
 
     #[inline]

@@ -28,6 +28,8 @@ pub(super) struct Member {
     pub(super) slot_held: u16,
     pub(super) boot: Option<BootId>,
     pub(super) window: Option<Window>,
+    /// For how many more visits acknowledgements wait for the mote's clock.
+    pub(super) clock_tries: u8,
     pub(super) turn: Turn,
     /// The most bytes of records seen in one frame.
     pub(super) frame_room: u8,
@@ -61,6 +63,7 @@ impl Member {
             slot_held: *SLOT_MILLIS.end(),
             boot: None,
             window: None,
+            clock_tries: 0,
             turn: Turn::default(),
             frame_room: (MIN_PAYLOAD - Report::ADAPTIVE_OVERHEAD) as u8,
             link: Link::New,

@@ -23,6 +23,9 @@ const GONE_AFTER: u8 = 8;
 const LONGEST_SKIP: Micros = Micros::from_millis(4000);
 /// For how many visits a loss is remembered.
 const WARY_AFTER_LOSS: u8 = 64;
+/// A poll without an acknowledgement asks for the mote's clock, without which the host can time
+/// nothing. If that does not come in so many visits, the samples matter more.
+const CLOCK_TRIES: u8 = 4;
 /// How many of this visit's frames a mote is to keep, since they may not have reached the host.
 const IN_TRANSIT: u32 = 8;
 
@@ -134,6 +137,12 @@ impl Visit {
         let Some(progress) = report.progress.filter(|_| !self.complete) else {
             return false;
         };
+        if member.window.is_none() {
+            member.clock_tries = CLOCK_TRIES;
+        }
+        if member.clock_tries > 0 && report.records.clock().is_some() {
+            member.clock_tries = 0;
+        }
         let window = member.window.get_or_insert(Window::new(progress.oldest));
         window.follow(progress.oldest);
         if window.take(&progress) {
@@ -250,6 +259,8 @@ impl Visit {
 
         member.turn = member.turn.next();
         let keep = if first { 0 } else { IN_TRANSIT };
+        let window = member.window.as_mut().filter(|_| member.clock_tries == 0);
+
         let poll = Poll {
             turn: member.turn,
             grant,
@@ -260,9 +271,7 @@ impl Visit {
             },
             // The next poll has the same handling time before it as this one.
             quiet_ms: (member.appointment.since(now) - settings.outbound(Poll::MAX_LEN)).millis(),
-            ack: member
-                .window
-                .as_mut()
+            ack: window
                 .zip(member.boot)
                 .map(|(window, boot)| window.ack(boot, keep)),
         };
@@ -338,6 +347,7 @@ impl Visit {
         if self.heard {
             member.yield_ = mean(member.yield_, self.gained);
             member.misses = 0;
+            member.clock_tries = member.clock_tries.saturating_sub(1);
             if core::mem::replace(&mut member.link, Link::Heard) != Link::Heard {
                 notices.push(Notice::Heard {
                     mote,

@@ -158,6 +158,15 @@ impl Cursors {
                     out(Item::Record(Record::Alarm(alarm)));
                 }
             }
+            Ok(Record::Timing(timing)) => {
+                // Whoever hears a channel's first sample announced has missed nothing of it.
+                if timing.restart && timing.index == SampleIndex(0) {
+                    self.next
+                        .get_mut(usize::from(timing.channel.number()))
+                        .map(|next| next.get_or_insert(0));
+                }
+                out(Item::Record(Record::Timing(timing)));
+            }
             Ok(Record::Clock(_)) => {}
             Ok(other) => out(Item::Record(other)),
             Err(error) => out(Item::Malformed(error)),

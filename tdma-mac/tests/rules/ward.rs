@@ -1,0 +1,137 @@
+use cdtp::*;
+use tdma_mac::host::*;
+use tdma_mac::*;
+
+use crate::bench::*;
+
+fn events(ward: &mut Ward) -> Vec<Event> {
+    std::iter::from_fn(|| ward.poll_event()).collect()
+}
+
+fn samples(ward: &mut Ward) -> Vec<Samples> {
+    let samples = |event| {
+        if let Event::Mote(_, MoteEvent::Samples(samples)) = event {
+            Some(samples)
+        } else {
+            None
+        }
+    };
+    events(ward).into_iter().filter_map(samples).collect()
+}
+
+/// Runs the ward against a receiver for ten seconds from `start`, and returns its requests.
+fn serve(ward: &mut Ward, receiver: &mut Coordinator<2>, start: u64) -> Vec<Vec<u8>> {
+    let mut requests = Vec::new();
+    for now in (start..start + 10_000).step_by(100).map(ms) {
+        while let Some(notice) = receiver.poll_notice(now) {
+            ward.handle_packet(
+                now,
+                MoteId::BROADCAST,
+                &response(Response::Notice(notice), Csw::empty()),
+            );
+        }
+        while let Some(request) = ward.poll_transmit(now) {
+            let answer = receiver
+                .handle_host(request.dest(), request.payload(), &mut [0; 28])
+                .unwrap()
+                .to_vec();
+            // Twice, as a link that repeats frames would have it.
+            (0..2).for_each(|_| ward.handle_packet(now, request.dest(), &answer));
+            requests.push(request.payload().to_vec());
+        }
+    }
+    requests
+}
+
+#[test]
+fn a_restarted_receiver_is_given_what_still_stands_and_no_more() {
+    let receiver = |at| Coordinator::new(ms(at), CoordinatorSettings::default());
+    let mut ward = Ward::new(ms(0), Home::Receiver);
+    let register = |mote| Command::Register(MoteId(mote), Csw::ECG, Mode::Adaptive);
+    let rate = |mote, hz| Command::SetRate(MoteId(mote), Csw::ECG, Rate::new(hz, 1).unwrap());
+    let commands = [
+        Command::SetSlot(100),
+        register(7),
+        register(8),
+        register(9),
+        rate(7, 100),
+        rate(8, 100),
+        rate(7, 250),
+        rate(9, 1),
+        Command::Deregister(MoteId(8)),
+    ];
+    commands
+        .into_iter()
+        .for_each(|command| ward.command(command).unwrap());
+    let first = serve(&mut ward, &mut receiver(0), 0);
+    let refusals = events(&mut ward).into_iter().filter_map(|event| {
+        if let Event::Done(command, Err(reason)) = event {
+            Some((command, reason))
+        } else {
+            None
+        }
+    });
+    assert!(refusals.eq([
+        (register(9), Refusal::Full),
+        (rate(9, 1), Refusal::UnknownMote)
+    ]));
+
+    assert_eq!(
+        serve(&mut ward, &mut receiver(10_000), 10_000),
+        [0, 1, 6].map(|n| first[n].clone())
+    );
+    assert_eq!(
+        events(&mut ward)
+            .iter()
+            .filter(|&event| *event == Event::ReceiverRestarted)
+            .count(),
+        1
+    );
+}
+
+#[test]
+fn an_unanswered_command_is_repeated_and_the_silence_reported_once() {
+    let mut ward = Ward::new(ms(0), Home::Receiver);
+    ward.command(Command::SetSlot(100)).unwrap();
+    let (mut now, mut sent) = (ms(0), 0);
+    while now < ms(9000) {
+        sent += usize::from(ward.poll_transmit(now).is_some());
+        now = ward.deadline();
+    }
+    assert_eq!((sent, events(&mut ward)), (30, vec![Event::ReceiverSilent]));
+}
+
+#[test]
+fn a_host_that_joins_late_times_samples_back_from_the_next_timing_record() {
+    let mut bench = Bench::new(|_| {});
+    bench.wait(1000);
+    bench.poll(100, None);
+    bench.wait(1000);
+    bench.poll(100, Some((5, 0)));
+    bench.wait(1000);
+    let mut ward = Ward::new(ms(0), Home::Elsewhere);
+    let polled = bench.now;
+    bench
+        .poll(100, None)
+        .iter()
+        .for_each(|frame| ward.handle_packet(polled + Micros(50_005_000), ID, frame));
+    let got = samples(&mut ward);
+    assert_eq!((got[0].first, got[0].rate), (200, Some(Rate::hz::<200>())));
+    assert!(got[0].time_of(1).unwrap().as_micros().abs_diff(51_005_000) < 100_000);
+    assert_eq!(ward.command(Command::SetSlot(100)), Err(Refusal::Invalid));
+}
+
+#[test]
+fn samples_that_are_never_timed_still_come_out() {
+    let mut ward = Ward::new(ms(0), Home::Elsewhere);
+    ward.handle_packet(
+        ms(0),
+        ID,
+        &unhex("01 11 07 00 34 12 11 08 00 00 00 00 00 04 02 04 02 00"),
+    );
+    let _ = ward.poll_transmit(ms(9000));
+    assert_eq!(samples(&mut ward), []);
+    let _ = ward.poll_transmit(ms(10_000));
+    let got = samples(&mut ward);
+    assert_eq!((&got[0].values[..], got[0].time), (&[1024, 1026][..], None));
+}
