@@ -4,6 +4,8 @@
 //! or an oximeter. Its signals are synthetic. It runs by tokio's clock, so a test that pauses that
 //! clock runs it in virtual time.
 //!
+//! To test a host or a test suite, give a device a [`Fault`], or emulate a stock TinyOS [`Build`].
+//!
 //! ```
 //! use motewire_gateway::emulate::{Emulator, MoteOptions};
 //! use motewire_gateway::{Connection, Event};
@@ -24,6 +26,9 @@
 //! # }
 //! ```
 
+mod build;
+mod fault;
+mod forwarder;
 mod mote;
 mod oximeter;
 mod port;
@@ -36,7 +41,11 @@ use std::time::Duration;
 use am_framing::Layout;
 use tokio::time::Instant;
 
+pub use build::Build;
+pub use fault::{Fault, Target};
+pub use forwarder::Forwarder;
 pub use mote::MoteOptions;
+use oximeter::Oximeter;
 use port::Port;
 pub use ward::WardOptions;
 
@@ -50,6 +59,9 @@ pub enum Error {
     /// A ward's setting is out of range.
     #[error(transparent)]
     Ward(#[from] motewire_sim::Error),
+    /// The fault is one of another kind of device, or the device has one already.
+    #[error("the fault {} needs a sound {}", .0.name(), .0.target())]
+    Fault(Fault),
 }
 
 /// What an [`Emulator`] has done so far. An oximeter's packets are its frames.
@@ -77,9 +89,35 @@ trait Device: Send {
     fn counts(&self) -> Counts;
 }
 
+/// A device, sorted by the faults that it can be given.
+enum Body {
+    Mote(Port),
+    Receiver(Port),
+    Oximeter(Oximeter),
+    Other(Box<dyn Device>),
+}
+
+impl Body {
+    fn device(&self) -> &dyn Device {
+        match self {
+            Self::Mote(port) | Self::Receiver(port) => port,
+            Self::Oximeter(oximeter) => oximeter,
+            Self::Other(device) => &**device,
+        }
+    }
+
+    fn device_mut(&mut self) -> &mut dyn Device {
+        match self {
+            Self::Mote(port) | Self::Receiver(port) => port,
+            Self::Oximeter(oximeter) => oximeter,
+            Self::Other(device) => &mut **device,
+        }
+    }
+}
+
 /// A device that boots when it is made, and lives on from one line to the next.
 pub struct Emulator {
-    device: Box<dyn Device>,
+    body: Body,
     layout: Option<Layout>,
     booted: Instant,
     unread: u64,
@@ -93,7 +131,7 @@ impl Emulator {
     /// If an option is out of range.
     pub fn mote(options: &MoteOptions) -> Result<Self, Error> {
         let port = Port::new(options.layout, mote::SerialMote::new(options)?);
-        Ok(Self::new(port, Some(options.layout)))
+        Ok(Self::new(Body::Mote(port), Some(options.layout)))
     }
 
     /// A ward on a simulated radio channel, behind its receiver or a plain bridge. Nothing is
@@ -104,18 +142,38 @@ impl Emulator {
     pub fn ward(options: &WardOptions) -> Result<Self, Error> {
         let station = ward::Station::new(&options.network)?;
         let layout = options.layout.unwrap_or(station.layout());
-        Ok(Self::new(Port::new(layout, station), Some(layout)))
+        let port = Port::new(layout, station);
+        let body = match options.network.station {
+            motewire_sim::Station::Receiver => Body::Receiver(port),
+            _ => Body::Other(Box::new(port)),
+        };
+        Ok(Self::new(body, Some(layout)))
     }
 
     /// An oximeter board: 50 pleth samples and one reading a second, in SHIP frames. For the last
     /// 5 s of every two minutes its sensor is off the patient.
     pub fn oximeter() -> Self {
-        Self::new(oximeter::Oximeter::default(), None)
+        Self::new(Body::Oximeter(Oximeter::default()), None)
     }
 
-    fn new(device: impl Device + 'static, layout: Option<Layout>) -> Self {
+    /// A stock TinyOS build, whose application sends back each packet that it is given.
+    pub fn build(build: Build) -> Self {
+        let body = Body::Other(Box::new(build::Echo::new(build)));
+        Self::new(body, Some(build.layout()))
+    }
+
+    /// This device with a fault.
+    ///
+    /// # Errors
+    /// If it is not the fault's [`target`](Fault::target), or has a fault already.
+    pub fn with_fault(self, fault: Fault) -> Result<Self, Error> {
+        let body = Body::Other(fault.afflict(self.body).ok_or(Error::Fault(fault))?);
+        Ok(Self { body, ..self })
+    }
+
+    fn new(body: Body, layout: Option<Layout>) -> Self {
         Self {
-            device: Box::new(device),
+            body,
             layout,
             booted: Instant::now(),
             unread: 0,
@@ -131,7 +189,7 @@ impl Emulator {
     pub fn counts(&self) -> Counts {
         Counts {
             unread: self.unread,
-            ..self.device.counts()
+            ..self.body.device().counts()
         }
     }
 }

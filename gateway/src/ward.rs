@@ -32,7 +32,7 @@ mod task;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use am_framing::{Group, Layout};
+use am_framing::{Generation, Group, Layout};
 use bytes::Bytes;
 use futures_util::Stream;
 pub use tdma_mac::host::{
@@ -46,6 +46,13 @@ pub use clock::Clock;
 
 /// How many events may wait unread, and how many commands unanswered.
 const QUEUE: usize = 16_384;
+
+pub(crate) fn stock_group(layout: Layout) -> Group {
+    match layout.generation() {
+        Generation::T1 => Group::T1_DEFAULT,
+        Generation::T2 => Group::T2_DEFAULT,
+    }
+}
 
 /// Settings of a [`Client`].
 #[derive(Debug, Clone)]

@@ -31,6 +31,7 @@ pub(super) struct Oximeter {
     next: Duration,
     /// How far the pulse is through its beat.
     phase: f64,
+    pub flaw: Option<super::fault::ShipFlaw>,
 }
 
 impl Oximeter {
@@ -59,7 +60,11 @@ impl Oximeter {
 impl Device for Oximeter {
     fn step(&mut self, now: Duration, _: &[u8], out: &mut Vec<u8>) {
         while self.next <= now {
-            out.extend(self.frame().expect("the patient's values are in range"));
+            let frame = self.frame().expect("the patient's values are in range");
+            out.extend(match self.flaw {
+                Some(flaw) => flaw.spoil(frame),
+                None => frame,
+            });
             self.frames += 1;
             self.next += FRAME_INTERVAL;
         }

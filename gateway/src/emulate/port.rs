@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use am_framing::link::{self, Frame};
-use am_framing::{Address, Generation, Group, Header, Layout, Packet, stuffing};
+use am_framing::link::Frame;
+use am_framing::{Address, Generation, Header, Layout, Packet, stuffing};
 use cdtp::MoteId;
 
 use super::{Counts, Device};
+use crate::ward::stock_group;
 
 /// A C/D TP message, with the addresses of its Active Message.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -30,10 +31,7 @@ impl Letter {
         let header = Header {
             dest: Address(self.dest.0),
             src: Some(Address(self.src.0)),
-            group: match layout.generation() {
-                Generation::T1 => Group::T1_DEFAULT,
-                Generation::T2 => Group::T2_DEFAULT,
-            },
+            group: stock_group(layout),
             am_type: cdtp::AM_TYPE,
         };
         let packet = Packet::new(layout, header, &self.payload);
@@ -54,6 +52,10 @@ pub(super) fn no_ack_protocol(generation: Generation) -> u8 {
     frame.protocol()
 }
 
+pub(super) fn ack_body(generation: Generation, seq: u8) -> Vec<u8> {
+    vec![Frame::Ack { generation, seq }.protocol(), seq]
+}
+
 /// A body as it goes on the line.
 pub(super) fn framed(body: &[u8]) -> impl Iterator<Item = u8> {
     stuffing::Encoder::new(body.iter().copied())
@@ -72,19 +74,19 @@ pub(super) trait Application: Send {
 }
 
 /// Follows every rule of the Active Message link, the SHOULDs too.
-pub(super) struct Port<A> {
-    layout: Layout,
+pub(super) struct Port {
+    pub layout: Layout,
     decoder: stuffing::Decoder,
-    application: A,
+    pub application: Box<dyn Application>,
     counts: Counts,
 }
 
-impl<A: Application> Port<A> {
-    pub fn new(layout: Layout, application: A) -> Self {
+impl Port {
+    pub fn new(layout: Layout, application: impl Application + 'static) -> Self {
         Self {
             layout,
             decoder: stuffing::Decoder::new(),
-            application,
+            application: Box::new(application),
             counts: Counts::default(),
         }
     }
@@ -103,12 +105,12 @@ impl<A: Application> Port<A> {
             self.counts.errors += 1;
             return;
         };
-        let Frame::Data { packet, .. } = frame else {
+        let Frame::Data { packet, seq, .. } = frame else {
             return;
         };
         self.counts.received += 1;
-        if let Some(ack @ link::Frame::Ack { seq, .. }) = frame.ack() {
-            out.extend(framed(&[ack.protocol(), seq]));
+        if let Some(seq) = seq {
+            out.extend(framed(&ack_body(frame.generation(), seq)));
         }
         if let Ok((packet, _)) = Packet::parse_lenient(self.layout, packet)
             && packet.header.am_type == cdtp::AM_TYPE
@@ -119,7 +121,7 @@ impl<A: Application> Port<A> {
     }
 }
 
-impl<A: Application> Device for Port<A> {
+impl Device for Port {
     fn step(&mut self, now: Duration, mut input: &[u8], out: &mut Vec<u8>) {
         self.speak(now, out);
         while let Some(raw) = self.decoder.decode(&mut input) {

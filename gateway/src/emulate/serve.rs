@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use bytes::{Buf, Bytes};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, DuplexStream};
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use super::Emulator;
@@ -91,19 +91,10 @@ impl Emulator {
                     sleep_until(self.wake_at()).await;
                 }
             };
-            let accepting = async {
-                loop {
-                    match listener.accept().await {
-                        Ok((stream, _)) if stream.set_nodelay(true).is_ok() => break stream,
-                        Ok(_) => {}
-                        Err(_) => sleep(ACCEPT_PAUSE).await,
-                    }
-                }
-            };
             client = tokio::select! {
                 biased;
                 () = running => None,
-                stream = accepting => Some(stream),
+                stream = accept(listener) => Some(stream),
             };
         }
     }
@@ -120,7 +111,9 @@ impl Emulator {
 
     fn step(&mut self, input: &[u8]) -> Vec<u8> {
         let mut output = Vec::new();
-        self.device.step(self.booted.elapsed(), input, &mut output);
+        self.body
+            .device_mut()
+            .step(self.booted.elapsed(), input, &mut output);
         output
     }
 
@@ -130,8 +123,18 @@ impl Emulator {
     }
 
     fn wake_at(&self) -> Instant {
-        let deadline = self.device.deadline();
+        let deadline = self.body.device().deadline();
         let deadline = deadline.and_then(|deadline| self.booted.checked_add(deadline));
         deadline.unwrap_or_else(|| Instant::now() + IDLE)
+    }
+}
+
+pub(super) async fn accept(listener: &TcpListener) -> TcpStream {
+    loop {
+        match listener.accept().await {
+            Ok((stream, _)) if stream.set_nodelay(true).is_ok() => return stream,
+            Ok(_) => {}
+            Err(_) => sleep(ACCEPT_PAUSE).await,
+        }
     }
 }

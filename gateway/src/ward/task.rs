@@ -1,6 +1,6 @@
 //! The task behind a ward client: it moves packets and time between a connection and a `Ward`.
 
-use am_framing::{Address, Generation, Group, Header, Layout, Packet, link};
+use am_framing::{Address, Header, Layout, Packet, link};
 use bytes::Bytes;
 use cdtp::{MoteId, Refusal};
 use tdma_mac::Instant;
@@ -8,7 +8,7 @@ use tdma_mac::host::Ward;
 use tokio::sync::{mpsc, oneshot};
 
 use super::station::{Inquiry, PROBE, Station};
-use super::{Clock, Command, Event, Home, Options, QUEUE, Transmitted, WardEvent};
+use super::{Clock, Command, Event, Home, Options, QUEUE, Transmitted, WardEvent, stock_group};
 use crate::{Connection, Delivery};
 
 /// For how long each layout is tried on a device that has not shown its own.
@@ -193,14 +193,10 @@ impl Task {
 
     async fn send(&self, dest: MoteId, payload: &[u8]) {
         let layout = self.layout();
-        let stock = match layout.generation() {
-            Generation::T1 => Group::T1_DEFAULT,
-            Generation::T2 => Group::T2_DEFAULT,
-        };
         let header = Header {
             dest: Address(dest.0),
             src: None,
-            group: self.options.group.unwrap_or(stock),
+            group: self.options.group.unwrap_or(stock_group(layout)),
             am_type: self.options.am_type,
         };
         let mut packet = [0; link::MAX_PACKET];
