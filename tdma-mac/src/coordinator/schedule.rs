@@ -15,6 +15,8 @@ const LONGEST_VISIT: Micros = Micros::from_millis(250);
 /// How much time a round may give to data beyond one poll and one frame for each mote.
 const STRETCH: Micros = Micros::from_millis(3000);
 
+const MOST_HURRY: Micros = Micros::from_millis(120);
+
 #[derive(Debug, Clone)]
 pub(super) struct Schedule {
     period: Micros,
@@ -67,12 +69,19 @@ impl Schedule {
             .min(LONGEST_VISIT)
     }
 
-    /// How long a round takes. When it must outgrow the period, 1/32 of it is left spare.
+    /// How much too soon motes are woken once a round has outgrown the period. Waiting for a mote
+    /// that is still asleep would make the round longer still, so power gives way to delay.
+    fn hurry(&self) -> Micros {
+        Micros((self.booked - self.period).0 / 4).min(MOST_HURRY)
+    }
+
+    /// How long a round takes. Up to 1/32 of it is left spare, even if it must outgrow the period.
     pub(super) fn cycle(&self) -> Micros {
         if self.adaptive == 0 {
             self.booked
         } else {
-            self.period.max(self.booked + Micros(self.booked.0 / 32))
+            self.period
+                .max(self.booked + (Micros(self.booked.0 / 32) - self.hurry()))
         }
     }
 
@@ -89,7 +98,10 @@ impl Schedule {
             return now;
         }
         let latest = now + self.cycle() + Micros(self.cycle().0 / 8);
-        self.free_from = self.free_from.min(latest).max(now + self.booked);
+        self.free_from = self
+            .free_from
+            .min(latest)
+            .max(now + (self.booked - self.hurry()));
         self.free_from
     }
 
@@ -134,8 +146,9 @@ impl Schedule {
             .0
             .checked_div(hungry)
             .map_or(LONGEST_VISIT, Micros);
-        // A visit stops short of its allowance by up to a frame, so the budget is never quite spent.
-        self.overloaded =
-            hungry > self.adaptive / 8 && self.spent >= Micros(budget.0 - budget.0 / 4);
+        // A visit stops short of its allowance by up to a frame, so the more motes are cut short,
+        // the more of the budget is left even though none can use it.
+        let unusable = Micros(budget.0 / 16) + self.least_visit * hungry;
+        self.overloaded = hungry > 0 && self.spent + unusable >= budget;
     }
 }

@@ -331,7 +331,7 @@ impl Visit {
         let settled = member.link == Link::Heard && adaptive;
         let mean = |old: Micros, new: Micros| {
             if settled {
-                Micros(old.0 / 2 + new.0 / 2)
+                Micros(old.0 - old.0 / 3 + new.0 / 3)
             } else {
                 new
             }
