@@ -13,8 +13,9 @@ fn piped(csv: &str, options: &str) -> Run {
 fn ecg(beats: &[f64], hz: f64) -> Vec<f64> {
     let mut signal = vec![0.0; ((beats.last().unwrap() + 0.5) * hz) as usize];
     for beat in beats {
-        for n in ((beat - 0.1) * hz) as usize..((beat + 0.1) * hz) as usize {
-            signal[n] = (-((n as f64 / hz - beat) / 0.015).powi(2)).exp();
+        let [from, to] = [beat - 0.1, beat + 0.1].map(|time| (time * hz) as usize);
+        for (n, value) in (from..).zip(&mut signal[from..to]) {
+            *value = (-((n as f64 / hz - beat) / 0.015).powi(2)).exp();
         }
     }
     signal

@@ -10,7 +10,7 @@ use crate::ring::Ring;
 pub const SECOND: u64 = 200;
 /// A sample's length, in the unit in which a tick's length is the rate in millihertz.
 const SAMPLE: u32 = 1000 * SECOND as u32;
-/// The lag of the second difference, which puts the pass band at 9 to 22 Hz.
+/// The lag of the second difference, which puts the pass band at 10 to 22 Hz.
 const LAG: usize = 5;
 /// Ticks by which the curvature trails the signal: 4 for the smoothing, then the lag.
 pub const DELAY: u64 = 4 + LAG as u64;
@@ -164,7 +164,7 @@ impl Envelope {
         }
         self.ticks += 1;
 
-        // Running sums of 4, 3 and 4 ticks null 50 Hz and leave 60 Hz 45 dB down.
+        // Running sums of 4, 3 and 4 ticks null 50 Hz and leave 60 Hz 43 dB down.
         let once = shift(&mut self.raw, value);
         let twice = shift(&mut self.once, once);
         let smooth = shift(&mut self.twice, twice);

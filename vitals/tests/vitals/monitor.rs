@@ -43,7 +43,7 @@ fn a_beat_is_skipped_at_1_92_s_and_not_before() {
 #[test]
 fn each_episode_is_raised_once() {
     use Alarm::{LowVariability, RateTooHigh, RateTooLow, SkippedBeat};
-    let cases: [(&[(usize, f64)], &[Alarm]); 5] = [
+    let cases: [(&[_], &[Alarm]); 5] = [
         (
             &[(9, 0.8), (1, 2.2), (9, 0.8), (1, 2.2), (2, 0.8)],
             &[SkippedBeat, SkippedBeat],
