@@ -195,7 +195,9 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
     }
 
     fn too_late_for(&self, reply: Reply, now: Instant) -> bool {
-        self.settings.carrier == Carrier::Radio && now.since(reply.asked) > self.settings.radio.tick
+        let radio = &self.settings.radio;
+        self.settings.carrier == Carrier::Radio
+            && now.since(reply.asked) > radio.tick + radio.handling
     }
 
     /// The channels whose streams pass `test`.

@@ -71,7 +71,7 @@ fn only_a_serial_mote_takes_broadcasts_and_answers_late() {
                 (MoteId(8), 0, false),
                 (MoteId::BROADCAST, 0, answers),
                 (ID, 300, answers),
-                (ID, 0, true),
+                (ID, 1, true),
             ] {
                 let mut bench = Bench::new(|settings| settings.carrier = carrier);
                 bench.wait(100);
