@@ -82,7 +82,8 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
     }
     progress.finish_and_clear();
 
-    let report = simulation.report();
+    let report = simulation.finish(&mut outputs);
+    outputs.failure.take().map_or(Ok(()), Err)?;
     outputs.samples.map(SampleFiles::finish).transpose()?;
     outputs.capture.map(AirCapture::finish).transpose()?;
     outputs.plot.map(|plot| plot.finish(&report)).transpose()?;

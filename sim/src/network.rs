@@ -218,6 +218,12 @@ impl Network {
         None
     }
 
+    /// The next bytes on their way to the host and when they arrive, with the rest of time stopped.
+    pub(crate) fn drain_serial(&mut self) -> Option<(u64, Vec<u8>)> {
+        let arrival = self.base.to_host.next_arrival()?;
+        Some((arrival, self.base.to_host.read(arrival)?))
+    }
+
     /// For how long a mote's radio has been on, and for how much of that sending.
     pub(crate) fn radio_times(&self, index: usize) -> (u64, u64) {
         self.radios[index].times(self.now)

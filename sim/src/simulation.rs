@@ -84,13 +84,32 @@ impl Simulation {
             if bytes.is_none() && actions.is_empty() && due > until {
                 return;
             }
-            self.serve(&bytes.unwrap_or_default(), &actions, observer);
+            self.serve(
+                micros(self.network.now()),
+                &bytes.unwrap_or_default(),
+                &actions,
+                observer,
+            );
         }
     }
 
+    /// Ends the run. The host still gets what is on its serial line, so that it has every frame that
+    /// its receiver took.
+    pub fn finish(mut self, observer: &mut impl Observer) -> Report {
+        while let Some((arrival, bytes)) = self.network.drain_serial() {
+            self.serve(arrival, &bytes, &[], observer);
+        }
+        self.report()
+    }
+
     /// Does what a host's program does after any event.
-    fn serve(&mut self, mut bytes: &[u8], actions: &[Action], observer: &mut impl Observer) {
-        let now = micros(self.network.now());
+    fn serve(
+        &mut self,
+        now: u64,
+        mut bytes: &[u8],
+        actions: &[Action],
+        observer: &mut impl Observer,
+    ) {
         let time = Instant::from_micros(HOST_ORIGIN + self.crystal.reading(now));
         for action in actions {
             match *action {
@@ -117,7 +136,7 @@ impl Simulation {
         }
         while let Some(event) = self.ward.poll_event() {
             self.check(now, &event, observer);
-            observer.event(self.network.now(), &event);
+            observer.event(Duration::from_micros(now), &event);
         }
     }
 
@@ -150,7 +169,7 @@ impl Simulation {
                 if let Some(delay) =
                     checker.take(now as f64, event, node, true_time, &mut self.totals)
                 {
-                    observer.delivery(self.network.now(), *mote, delay);
+                    observer.delivery(Duration::from_micros(now), *mote, delay);
                 }
             }
             Event::Status(status) => {
@@ -185,7 +204,7 @@ impl Simulation {
                 gaps: checker.gaps,
                 reboots: node.reboots,
                 longest_delay: duration(checker.longest_delay),
-                longest_silence: Duration::from_micros(longest.max(now - last_heard)),
+                longest_silence: Duration::from_micros(longest.max(now.saturating_sub(last_heard))),
                 radio_duty: on as f64 / now.max(1) as f64,
                 sending_duty: sending as f64 / now.max(1) as f64,
             };

@@ -103,7 +103,7 @@ fn two_minutes_out_of_range_cost_that_mote_one_exact_gap() {
         let mote = &report.motes[usize::from(absent(seed)) - 1];
         assert_eq!((mote.gaps, mote.samples.lost), (1, report.samples.lost));
         assert!(
-            (15_000..26_000).contains(&mote.samples.lost),
+            (15_000..24_000).contains(&mote.samples.lost),
             "{}",
             mote.samples.lost
         );

@@ -171,9 +171,9 @@ fn a_mote_that_leaves_is_reported_and_found_again() {
     let mut seen = FirstMote::default();
     let report = watch(
         ward(3, |settings| {
-            settings.script = vec![at(10.0, Action::Outage(FIRST, secs(200.0)))]
+            settings.script = vec![at(10.0, Action::Outage(FIRST, secs(3000.0)))]
         }),
-        250.0,
+        3050.0,
         &mut seen,
     );
     let link: Vec<_> = seen
@@ -183,7 +183,7 @@ fn a_mote_that_leaves_is_reported_and_found_again() {
         .map(|(time, _)| *time)
         .collect();
     assert!(
-        matches!(link[..], [0.0..1.0, 10.0..16.0, 210.0..240.0]),
+        matches!(link[..], [0.0..1.0, 10.0..16.0, 3010.0..3040.0]),
         "{link:?}"
     );
     assert_eq!(

@@ -6,8 +6,9 @@ use crate::{Instant, Micros, RadioTiming};
 
 /// How long a mote with more to send listens after its grant, for a poll that takes the rest.
 const BACKLOG_LINGER: Micros = Micros::from_millis(100);
-/// How long a mote listens without a break for a poll that does not come.
-const PATIENCE: Micros = Micros::from_millis(60_000);
+/// How long a mote listens without a break for a poll that does not come. Ten minutes cost under 1%
+/// of two AA cells, and a patient who is back from a short walk is found at once.
+const PATIENCE: Micros = Micros(600_000_000);
 /// After that it rests for the first part of each cycle. A power of two spares a division.
 const SEARCH_CYCLE: u32 = 1 << 25;
 const SEARCH_REST: u32 = SEARCH_CYCLE / 8 * 5;

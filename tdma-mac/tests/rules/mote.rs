@@ -267,15 +267,15 @@ fn the_radio_sleeps_for_the_quiet_time_and_then_searches() {
         .iter()
         .map(|(on, time)| (*on, time.as_micros() / 1000))
         .collect();
-    // Grant and linger; 10 s less drift, a tick and waking; a minute; a rest; a search.
+    // Grant and linger; 10 s less drift, a tick and waking; ten minutes; a rest; a search.
     assert_eq!(
         changes,
         [
             (false, 46),
             (true, 9996),
-            (false, 69_996),
-            (true, 90_967),
-            (false, 103_550)
+            (false, 609_996),
+            (true, 630_967),
+            (false, 643_550)
         ]
     );
 
