@@ -1,0 +1,39 @@
+// A mote's two large numbers: heart rate and SpO2, or the latest readings of a stock mote.
+
+import { fromTemplate, setText } from "./dom.js";
+import * as signals from "./signals.js";
+import { SENSOR_FAULTS, duration, traced } from "./words.js";
+
+export const createReadout = () => fromTemplate("readout");
+
+export function updateReadout(readout, mote, now) {
+  const numbers = mote.protocol === "cdtp" ? vitals(mote) : readings(mote);
+  [...readout.children].forEach((node, n) => {
+    node.hidden = !numbers[n];
+    if (!numbers[n]) return;
+    const { label, value = null, note, fault = false, time, stale = false } = numbers[n];
+    const old = value !== null && (stale || mote.link !== "up");
+    const text = value === null ? "––" : String(Math.round(value));
+    setText(node.children[0], label);
+    setText(node.children[1], text);
+    setText(node.children[2], old ? `${duration(now - time)} old` : note);
+    node.classList.toggle("stale", old);
+    node.classList.toggle("fault", fault);
+    node.classList.toggle("long", text.length > 3);
+  });
+}
+
+function vitals({ heart, oximetry }) {
+  const fault = SENSOR_FAULTS[oximetry?.sensor];
+  return [
+    { ...heart, label: "HR", value: heart?.rate, note: "bpm" },
+    { ...oximetry, label: "SpO₂", value: oximetry?.spo2, note: fault ?? "%", fault: !!fault },
+  ];
+}
+
+function readings(mote) {
+  return traced(mote).map((label) => {
+    const value = signals.of(mote.id).channels.get(label)?.at(-1).raw.at(-1);
+    return { label, value, note: "counts", time: mote.heard };
+  });
+}

@@ -1,0 +1,5 @@
+//! What fills the board: a live ward, a simulated one, or a file.
+
+pub mod live;
+pub mod replay;
+pub mod simulated;

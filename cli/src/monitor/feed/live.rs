@@ -1,0 +1,195 @@
+//! A live source: its events go to the board and the recording, and the page's commands go to it.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, SystemTime};
+
+use am_framing::messages::Oscilloscope;
+use am_framing::{Address, Group, Header, Layout, Packet, link};
+use cdtp::{Message, Mode, MoteId, Refusal, Response};
+use motewire_gateway::ward::{self, Client, Command, Event, Home, WardEvent};
+use motewire_gateway::{Connection, Delivery, Sender};
+use tokio::sync::mpsc;
+
+use crate::export::record::Recorder;
+use crate::link::session::{Stop, note};
+use crate::monitor::args::Args;
+use crate::monitor::board::SourceState;
+use crate::monitor::clock::{Clock, seconds};
+use crate::monitor::hub::{Hub, Outgoing};
+
+const RECORDER_CHECK: Duration = Duration::from_millis(250);
+
+pub struct Live<'a> {
+    hub: &'a Hub,
+    client: Client,
+    sender: Sender,
+    recorder: Option<&'a Recorder>,
+    am_type: u8,
+    behind_receiver: bool,
+    /// The motes that this host has asked for, whether or not it still wants them.
+    asked_for: BTreeSet<MoteId>,
+    /// The group of the last packet, in which stock motes are answered.
+    group: Group,
+}
+
+impl<'a> Live<'a> {
+    pub fn new(
+        hub: &'a Hub,
+        connection: Connection,
+        recorder: Option<&'a Recorder>,
+        args: &Args,
+    ) -> Self {
+        let mut options =
+            ward::Options::default().with_home(args.passive.then_some(Home::Elsewhere));
+        options.am_type = args.cdtp_type;
+        let sender = connection.sender().clone();
+        let client = Client::new(connection, options);
+        let now = seconds(client.clock().now());
+        let unix = SystemTime::UNIX_EPOCH.elapsed().ok();
+        hub.board().clock = Clock::new(unix.map(|unix| unix.as_secs_f64() - now), now, 1.0);
+        Self {
+            hub,
+            client,
+            sender,
+            recorder,
+            am_type: args.cdtp_type,
+            behind_receiver: false,
+            asked_for: BTreeSet::new(),
+            group: Group::T2_DEFAULT,
+        }
+    }
+
+    pub fn command(&mut self, command: Command) {
+        if let Command::Register(mote, ..) | Command::Deregister(mote) = command {
+            self.asked_for.insert(mote);
+        }
+        if self.client.command(command).is_err() {
+            self.hub.board().orders.done(command, Err(Refusal::Other));
+        }
+    }
+
+    /// Runs until the user stops it.
+    pub async fn run(mut self, mut outgoing: mpsc::Receiver<Outgoing>, mut stop: Stop) {
+        let mut check = tokio::time::interval(RECORDER_CHECK);
+        let work = async {
+            loop {
+                tokio::select! {
+                    Some(event) = self.client.recv() => self.take(event),
+                    Some(outgoing) = outgoing.recv() => self.send(outgoing),
+                    _ = check.tick() => self.check_recorder(),
+                }
+            }
+        };
+        stop.or(work).await;
+        // What has arrived still belongs in the recording.
+        self.client.close();
+        while let Some(event) = self.client.recv().await {
+            self.take(event);
+        }
+    }
+
+    fn check_recorder(&self) {
+        if let (Some(recorder), Some(shown)) = (self.recorder, &mut self.hub.board().recording) {
+            shown.error = recorder.trouble();
+        }
+    }
+
+    fn send(&mut self, outgoing: Outgoing) {
+        match outgoing {
+            Outgoing::Command(command) => self.command(command),
+            Outgoing::Name(mote, name) => self.recorder.iter().for_each(|r| r.name(mote, &name)),
+            Outgoing::Oscilloscope(message) => self.broadcast(message),
+        }
+    }
+
+    fn broadcast(&self, message: Oscilloscope) {
+        let header = Header {
+            dest: Address::BROADCAST,
+            src: None,
+            group: self.group,
+            am_type: Oscilloscope::AM_TYPE,
+        };
+        let mut packet = vec![0; link::MAX_PACKET];
+        let Ok(len) = Packet::new(Layout::T2, header, &message.to_bytes()).encode(&mut packet)
+        else {
+            return;
+        };
+        packet.truncate(len);
+        self.recorder
+            .iter()
+            .for_each(|r| r.sent(Layout::T2, &packet));
+        let sender = self.sender.clone();
+        tokio::spawn(async move {
+            let delivery = Delivery::Acked(link::Retry::default());
+            if let Err(error) = sender.send_with(&packet, delivery).await {
+                note(format_args!("the new interval was not sent: {error}"));
+            }
+        });
+    }
+
+    fn take(&mut self, event: Event) {
+        let now = seconds(self.client.clock().now());
+        match event {
+            Event::Ward(event) => {
+                if let WardEvent::Done(Command::Register(mote, ..), Err(refusal)) = event {
+                    note(format_args!("mote {mote} was not registered: {refusal}"));
+                }
+                self.hub.board().take(now, event);
+            }
+            Event::Source(event) => {
+                self.recorder.iter().for_each(|r| r.event(&event));
+                self.take_from_source(now, event);
+            }
+            Event::Sent(sent) => self
+                .recorder
+                .iter()
+                .for_each(|r| r.sent(sent.layout, &sent.bytes)),
+            Event::Home(home) => self.behind_receiver = home == Home::Receiver,
+            _ => {}
+        }
+    }
+
+    fn take_from_source(&mut self, now: f64, event: motewire_gateway::Event) {
+        use motewire_gateway::Event::{Connected, Disconnected, Hint, Packet};
+        match event {
+            Connected => self.hub.board().set_source(SourceState::Connected, None),
+            Disconnected(error) => {
+                note(format_args!("disconnected: {error}; trying to reconnect"));
+                self.hub
+                    .board()
+                    .set_source(SourceState::Lost, Some(error.to_string()));
+            }
+            Hint(hint) => {
+                note(format_args!("hint: {hint}"));
+                self.hub.board().source.message = Some(hint.to_string());
+            }
+            Packet(received) => {
+                let Some(packet) = received.packet() else {
+                    return;
+                };
+                self.group = packet.header.group;
+                if self.behind_receiver && packet.header.am_type == self.am_type {
+                    self.adopt(packet.payload);
+                }
+                let mut board = self.hub.board();
+                // A readable packet answers every hint.
+                board.source.message = None;
+                board.take_packet(now, &packet);
+            }
+            _ => {}
+        }
+    }
+
+    /// Registers, just as it is, a mote that the receiver was polling already. The mote then states
+    /// its rate and its clock at once, and is kept through a restart of the receiver.
+    fn adopt(&mut self, payload: &[u8]) {
+        if let Ok(message) = Message::parse(payload)
+            && let Ok(Some(Response::Data(report))) = message.response()
+            && !self.asked_for.contains(&report.mote)
+            && !message.csw.is_empty()
+        {
+            let mode = report.progress.map_or(Mode::Classic, |_| Mode::Adaptive);
+            self.command(Command::Register(report.mote, message.csw, mode));
+        }
+    }
+}
