@@ -99,6 +99,25 @@ async fn a_mote_on_its_own_line_is_a_ward_of_one() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_mote_raises_an_alarm_for_its_pause_and_for_nothing_else() {
+    for seed in 1..=5 {
+        let mut options = MoteOptions::default();
+        options.seed = seed;
+        let pause = Duration::from_secs(150)..Duration::from_secs(153);
+        options.pauses.push(pause);
+        let mut client = client_of(Emulator::mote(&options).unwrap(), 1, Options::default());
+        let events = watch(&mut client, 157).await;
+        let alarm = of_motes(&events).find_map(|(_, event)| match event {
+            MoteEvent::Alarm(alarm, _) => Some(alarm),
+            _ => None,
+        });
+        let alarm = alarm.unwrap();
+        assert_eq!(alarm.kind, AlarmKind::SKIPPED_BEAT);
+        assert!((150 * 200..153 * 200).contains(&alarm.index.0), "{alarm:?}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn samples_are_timed_even_if_taken_before_the_client_began() {
     let emulator = Emulator::ward(&WardOptions::default()).unwrap();
     tokio::time::sleep(Duration::from_secs(5)).await;

@@ -1,0 +1,166 @@
+//! From the options to a device.
+
+use std::hash::{BuildHasher, RandomState};
+use std::time::Duration;
+
+use am_framing::Layout;
+use anyhow::{bail, ensure};
+use cdtp::MoteId;
+use motewire_gateway::emulate::{Emulator, Forwarder, MoteOptions, WardOptions};
+use motewire_sim::{Action, Reduction, Signal, Trigger};
+
+use super::args::{Args, Kind, Mode, Station};
+
+pub enum Device {
+    Serial(Emulator),
+    Forwarder(Forwarder),
+}
+
+impl Device {
+    pub fn new(kind: Kind, args: &Args) -> anyhow::Result<Self> {
+        refuse_idle_flags(kind, args)?;
+        let layout = args.layout.forced();
+        let emulator = match (kind, args.build) {
+            (_, Some(build)) => {
+                let (name, own) = (build.name(), build.layout());
+                let agrees = layout.is_none_or(|layout| layout == own);
+                ensure!(agrees, "the build {name} has the layout {own}");
+                Emulator::build(build)
+            }
+            (Kind::Mote, _) => mote(args)?,
+            (Kind::Ward, _) => ward(args, layout)?,
+            (Kind::Forwarder, _) => ward(args, layout.or(Some(Layout::T2)))?,
+            (Kind::Oximeter, _) => Emulator::oximeter(),
+        };
+        Ok(match (kind, args.fault) {
+            (_, Some(fault)) if Kind::with(fault) != kind => {
+                let (name, needed) = (fault.name(), Kind::with(fault).name());
+                bail!("the fault {name} is one of `emulate {needed}`")
+            }
+            (Kind::Forwarder, None) => Self::Forwarder(Forwarder::new(emulator)),
+            (Kind::Forwarder, Some(fault)) => {
+                Self::Forwarder(Forwarder::new(emulator).with_fault(fault)?)
+            }
+            (_, None) => Self::Serial(emulator),
+            (_, Some(fault)) => Self::Serial(emulator.with_fault(fault)?),
+        })
+    }
+}
+
+/// A flag that would do nothing is a mistake of the user's, and better found now.
+fn refuse_idle_flags(kind: Kind, args: &Args) -> anyhow::Result<()> {
+    let plain = args.build.is_none();
+    let mote = plain && kind == Kind::Mote;
+    let ward = plain && matches!(kind, Kind::Ward | Kind::Forwarder);
+    let bridge = args
+        .station
+        .is_some_and(|station| station != Station::Receiver);
+    let flags = [
+        (
+            "build",
+            !plain,
+            matches!(kind, Kind::Mote | Kind::Forwarder),
+        ),
+        (
+            "fault",
+            args.fault.is_some(),
+            plain || kind == Kind::Forwarder,
+        ),
+        (
+            "layout",
+            args.layout.forced().is_some(),
+            kind != Kind::Oximeter,
+        ),
+        ("mode", args.mode.is_some(), mote || ward),
+        ("rate", args.rate.is_some(), mote || ward),
+        ("payload", args.payload.is_some(), mote || ward),
+        ("seed", args.seed.is_some(), mote || ward),
+        ("pause", !args.pause.is_empty(), mote || ward),
+        ("address", args.address.is_some(), mote),
+        ("motes", args.motes.is_some_and(|n| n != 1), ward),
+        ("station", args.station.is_some(), ward),
+        ("ecg", args.ecg.is_some(), ward),
+        ("loss", args.loss.is_some(), ward),
+        ("outage", !args.outage.is_empty(), ward),
+        ("reboot", !args.reboot.is_empty(), ward),
+        ("restart", !args.restart.is_empty(), ward && !bridge),
+    ];
+    if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
+        let with = match (ward && bridge, plain || *flag == "build") {
+            (true, _) => " with a bridge",
+            (_, false) => " with --build",
+            _ => "",
+        };
+        bail!("--{flag} does not apply to `emulate {}`{with}", kind.name());
+    }
+    Ok(())
+}
+
+/// A device that is started again must not come back with the boot numbers that it had.
+fn seed(args: &Args) -> u64 {
+    args.seed.unwrap_or_else(|| RandomState::new().hash_one(()))
+}
+
+fn mode(args: &Args) -> cdtp::Mode {
+    match args.mode {
+        Some(Mode::Classic) => cdtp::Mode::Classic,
+        Some(Mode::Adaptive) | None => cdtp::Mode::Adaptive,
+    }
+}
+
+fn mote(args: &Args) -> anyhow::Result<Emulator> {
+    let mut options = MoteOptions::default();
+    options.layout = args.layout.forced().unwrap_or(options.layout);
+    options.id = args.address.map_or(options.id, MoteId);
+    options.rate = args.rate.unwrap_or(options.rate);
+    options.max_payload = args.payload.unwrap_or(options.max_payload);
+    (options.mode, options.seed) = (mode(args), seed(args));
+    let possible = (1.0..=1000.0).contains(&options.rate.as_f64());
+    ensure!(possible, "the rate must be from 1 to 1000 Hz");
+    for cue in &args.pause {
+        let own = [options.id, MoteId::BROADCAST].contains(&cue.mote);
+        ensure!(
+            own,
+            "--pause names mote {}, and this is mote {}",
+            cue.mote,
+            options.id
+        );
+        options.pauses.push(cue.at..cue.at + cue.length);
+    }
+    Ok(Emulator::mote(&options)?)
+}
+
+fn ward(args: &Args, layout: Option<Layout>) -> anyhow::Result<Emulator> {
+    let mut options = WardOptions::default();
+    options.layout = layout;
+    let network = &mut options.network;
+    network.motes = args.motes.unwrap_or(network.motes);
+    network.rate = args.rate.unwrap_or(network.rate);
+    network.max_payload = args.payload.unwrap_or(network.max_payload);
+    network.loss = args.loss.unwrap_or(0.0);
+    (network.mode, network.seed, network.oximeters) = (mode(args), seed(args), true);
+    network.reduction = (network.mode != cdtp::Mode::Classic).then_some(Reduction::Raw);
+    network.station = match args.station {
+        Some(Station::Tosbase) => motewire_sim::Station::TosBase,
+        Some(Station::Basestation) => motewire_sim::Station::BaseStation,
+        Some(Station::Receiver) | None => motewire_sim::Station::Receiver,
+    };
+    let mut plan = |at: Duration, action| network.script.push((Trigger::At(at), action));
+    for cue in &args.pause {
+        plan(cue.at, Action::Pause(cue.mote, cue.length));
+    }
+    for cue in &args.outage {
+        plan(cue.at, Action::Outage(cue.mote, cue.length));
+    }
+    for cue in &args.reboot {
+        plan(cue.at, Action::Reboot(cue.mote));
+    }
+    for &at in &args.restart {
+        plan(at, Action::RestartCoordinator);
+    }
+    network.check()?;
+    if let Some(path) = &args.ecg {
+        network.signals = Signal::from_wfdb(path, network.rate, network.motes.into())?;
+    }
+    Ok(Emulator::ward(&options)?)
+}
