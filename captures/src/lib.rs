@@ -11,6 +11,7 @@
 //! ```
 
 pub mod biosignal;
+pub mod export;
 pub mod hex;
 pub mod logic;
 pub mod pcap;

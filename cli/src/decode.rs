@@ -26,7 +26,7 @@ type Printer = report::Printer<BufWriter<StdoutLock<'static>>>;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
-    /// Serial bytes, hex in any usual form, or a pcap or pcapng file; `-` for standard input
+    /// Serial bytes, hex in any usual form, a recording, or a pcap or pcapng file; `-` for standard input
     file: PathBuf,
     #[command(flatten)]
     report: report::Options,

@@ -162,7 +162,7 @@ impl<W: Write> Encoder<W> {
                 Ok(())
             }
             "ship" => self.write(&ship::build(&fields)?),
-            "error" | "summary" | "air_ack" | "air_frame" => {
+            "error" | "summary" | "air_ack" | "air_frame" | "start" | "name" | "end" => {
                 self.skipped += 1;
                 Ok(())
             }

@@ -44,6 +44,8 @@ impl Dialect {
                     numbers += usize::from(dialect.number(&field).is_ok());
                     torn |= field.contains(['\t', ';', '|']) || field.ends_with(',');
                 }
+                // Trimming hides a tab that has a blank beside it.
+                torn |= separator == ' ' && line.trim().contains('\t');
                 split += usize::from(fields > 1 && separator != ' ');
                 numeric += usize::from(fields > 1 && numbers > 0 && !torn);
             }

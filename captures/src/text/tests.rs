@@ -134,3 +134,11 @@ proptest! {
         prop_assert_eq!(read(&bytes, step), read(&bytes, 999));
     }
 }
+
+#[test]
+fn a_tab_with_a_blank_beside_it_is_still_the_separator() {
+    let dialect = Dialect::sniff(&["Time[s]\t Channel 0", "0.0\t 1", "0.5\t 0"]);
+    assert_eq!(dialect.separator(), '\t');
+    let indented = Dialect::sniff(&["\t0.0 1", "\t0.5 0"]);
+    assert_eq!(indented.separator(), ' ');
+}

@@ -1,13 +1,14 @@
-//! Captures of the air, in pcap or pcapng.
+//! Recordings and captures of the air, in pcap or pcapng.
 
 use std::io;
 
 use am_framing::radio::{self, Frame};
 use anyhow::bail;
 use motewire_captures::pcap::{self, RadioFrame, Reader};
+use motewire_captures::recording::{self, Direction, Entry, Parser, Record};
 
 use super::input::Input;
-use super::report::Place;
+use super::report::{Place, counted};
 use super::{Args, Printer, Protocol};
 
 /// The frame type, in the low bits of the frame control field.
@@ -20,38 +21,48 @@ pub fn decode(args: &Args, input: &mut Input, printer: &mut Printer) -> anyhow::
     }
     let live = input.is_live();
     let mut reader = Reader::new(input);
-    let (mut any_radio, mut foreign) = (false, None);
-    loop {
+    let (mut records, mut any_radio) = (Parser::default(), false);
+    let mut place = Place::at(0);
+    let end = loop {
         let packet = match reader.next_packet() {
             Ok(Some(packet)) => packet,
-            Ok(None) => break,
-            Err(error @ pcap::Error::Cut { offset }) => {
-                printer.error(Place::at(offset), "truncated", &error)?;
-                printer.hint("cut", format_args!("{error}; all before it was read"))?;
-                break;
-            }
-            Err(error) => return Err(error.into()),
+            Ok(None) => break records.finish(reader.comments()),
+            Err(error) => break Err(error.into()),
         };
-        let place = Place {
+        place = Place {
             time: packet.time,
             ..Place::at(packet.offset)
         };
-        let Some(frame) = packet.radio_frame() else {
-            let link_type = *foreign.insert(packet.link_type.0);
-            printer.hint(
-                "link",
-                format_args!("skipping packets of link type {link_type}"),
-            )?;
-            continue;
-        };
-        any_radio = true;
-        report(place, frame, args.ignore_fcs, printer)?;
+        let record = records.parse(&packet)?;
+        match (packet.radio_frame(), record) {
+            (Some(frame), _) => {
+                any_radio = true;
+                report(place, frame, args.ignore_fcs, printer)?;
+            }
+            (_, Some(record)) => recorded(place, record, printer)?,
+            _ => {
+                let link_type = packet.link_type.0;
+                printer.hint(
+                    "link",
+                    format_args!(
+                        "skipping packets of link type {link_type} that this version cannot read"
+                    ),
+                )?;
+            }
+        }
         if live {
             printer.flush()?;
         }
-    }
-    if let (false, Some(link_type)) = (any_radio, foreign) {
-        bail!("link type {link_type} is not IEEE 802.15.4 (195, 215, 230 or 283)");
+    };
+    match end {
+        Err(error) if error.is_cut() => {
+            if let recording::Error::Capture(pcap::Error::Cut { offset }) = error {
+                place = Place::at(offset);
+            }
+            printer.error(place, "truncated", &error)?;
+            printer.hint("cut", format_args!("{error}; all before it was read"))?;
+        }
+        end => end?,
     }
     let counts = printer.counts();
     if counts.packets + counts.others == 0 {
@@ -66,6 +77,34 @@ pub fn decode(args: &Args, input: &mut Input, printer: &mut Printer) -> anyhow::
         )?;
     }
     Ok(())
+}
+
+fn recorded(place: Place, record: Record, printer: &mut Printer) -> io::Result<()> {
+    match record.entry {
+        Entry::Packet(packet) => {
+            let direction = Some(match packet.direction {
+                Direction::Received => "received",
+                Direction::Sent => "sent",
+                _ => "air",
+            });
+            printer.recorded(Place { direction, ..place }, packet.layout, &packet.bytes)
+        }
+        Entry::Start(source) => printer.remark(place, "start", |line| {
+            line.value("simulated", &record.simulated.into());
+            line.remark("source", &source.replace('\n', " "));
+        }),
+        Entry::Name(mote, name) => printer.remark(place, "name", |line| {
+            line.field("mote", mote.0);
+            line.remark("name", &name.replace('\n', " "));
+        }),
+        Entry::Lost(count) => printer.error(
+            place,
+            "not_recorded",
+            &format_args!("{} could not be recorded", counted(count, "packet")),
+        ),
+        Entry::End => printer.remark(place, "end", |_| {}),
+        _ => Ok(()),
+    }
 }
 
 fn report(

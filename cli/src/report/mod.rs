@@ -15,7 +15,7 @@ use am_framing::{Detector, Layout, link};
 use serde_json::{Value, json};
 
 pub use line::Line;
-pub use options::{LayoutChoice, Options};
+pub use options::{LayoutChoice, Options, byte};
 pub use payloads::ship_messages;
 
 use crate::outcome::printable;
@@ -29,6 +29,8 @@ pub struct Place {
     pub line: Option<u64>,
     /// The time that a capture gives it.
     pub time: Option<Duration>,
+    /// Which way a recording says that it went.
+    pub direction: Option<&'static str>,
 }
 
 impl Place {
@@ -152,6 +154,29 @@ impl<W: Write> Printer<W> {
         self.active_message(place, None, packet)
     }
 
+    /// Reports a packet from a recording, which knows its layout unless that was in doubt.
+    pub fn recorded(
+        &mut self,
+        place: Place,
+        layout: Option<Layout>,
+        packet: &[u8],
+    ) -> io::Result<()> {
+        if layout.is_some() {
+            (self.detector, self.foreseen) = (Detector::new(), layout);
+        }
+        self.packet(place, packet)
+    }
+
+    /// Reports something that is neither a frame nor damage.
+    pub fn remark(
+        &mut self,
+        place: Place,
+        kind: &str,
+        fill: impl FnOnce(&mut Line),
+    ) -> io::Result<()> {
+        self.print(place, kind, fill)
+    }
+
     /// Reports a SHIP frame, given its [`ship_messages`].
     pub fn ship(&mut self, place: Place, messages: Vec<Value>) -> io::Result<()> {
         self.counts.packets += 1;
@@ -222,6 +247,9 @@ impl<W: Write> Printer<W> {
             return Ok(());
         }
         let mut line = Line::new(self.options.json, kind, place);
+        if let Some(direction) = place.direction {
+            line.word("direction", direction);
+        }
         fill(&mut line);
         self.out.write_all(line.finish().as_bytes())
     }

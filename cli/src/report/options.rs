@@ -44,7 +44,8 @@ impl LayoutChoice {
     }
 }
 
-fn byte(text: &str) -> Result<u8, &'static str> {
+/// Reads a byte in decimal, or in hex after `0x`.
+pub fn byte(text: &str) -> Result<u8, &'static str> {
     let value = match text.to_ascii_lowercase().strip_prefix("0x") {
         Some(digits) => u8::from_str_radix(digits, 16),
         None => text.parse(),
