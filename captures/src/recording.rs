@@ -26,6 +26,8 @@
 
 mod format;
 mod reader;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use std::time::Duration;
@@ -135,9 +137,7 @@ pub enum Error {
     )]
     Newer(u8),
     /// It holds packets, but only of this other link type.
-    #[error(
-        "link type {0} is neither IEEE 802.15.4 (195, 215, 230 or 283) nor a Motewire recording"
-    )]
+    #[error("link type {0} is not IEEE 802.15.4 (195, 215, 230 or 283) or a Motewire recording")]
     Foreign(u16),
 }
 

@@ -91,11 +91,11 @@ fn recorded(place: Place, record: Record, printer: &mut Printer) -> io::Result<(
         }
         Entry::Start(source) => printer.remark(place, "start", |line| {
             line.value("simulated", &record.simulated.into());
-            line.remark("source", &source.replace('\n', " "));
+            line.value("source", &source.into());
         }),
         Entry::Name(mote, name) => printer.remark(place, "name", |line| {
             line.field("mote", mote.0);
-            line.remark("name", &name.replace('\n', " "));
+            line.value("name", &name.into());
         }),
         Entry::Lost(count) => printer.error(
             place,

@@ -2,6 +2,8 @@
 
 mod clock;
 mod scribe;
+#[cfg(test)]
+mod tests;
 
 use std::fs::{File, OpenOptions};
 use std::io;
