@@ -149,14 +149,17 @@ fn decode_shows_a_recording_and_encode_takes_that() {
             && lines[0]["time_us"] == EPOCH.as_micros() as u64
     );
     assert!(lines[1]["name"] == host::NAME, "{}", lines[1]);
-    assert!(
-        lines[2]["direction"] == "sent" && lines[2]["cdtp"]["name"] == "REQUEST_REG_WIDATA",
-        "{}",
-        lines[2]
-    );
-    assert!(lines[3]["direction"] == "received" && lines.last().unwrap()["kind"] == "end");
+    let went = |direction: &str| {
+        lines
+            .iter()
+            .find(|line| line["direction"] == direction)
+            .unwrap()
+    };
+    assert_eq!(went("sent")["cdtp"]["name"], "REQUEST_REG_WIDATA");
+    assert_eq!(went("received")["layout"], "telos");
+    assert_eq!(lines.last().unwrap()["kind"], "end");
     let text = desk.run("decode in", 0).out;
-    assert!(!text.contains('\x14') && text.lines().count() == lines.len());
+    assert!(text.contains(r"\n# 5\u{14}"), "{text}");
 
     fs::write(desk.path("json"), json).unwrap();
     assert_eq!(
