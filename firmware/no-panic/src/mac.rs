@@ -1,7 +1,9 @@
 //! `tdma-mac`, with its `vitals` feature.
 
 use tdma_mac::host::{Reassembler, Timeline};
-use tdma_mac::{ChannelSettings, MoteSettings, SampleClock, TickCounter, Transmit, Triage};
+use tdma_mac::{
+    ChannelSettings, Instant, Micros, MoteSettings, SampleClock, TickCounter, Transmit, Triage,
+};
 
 use crate::{any, keep};
 
@@ -13,6 +15,8 @@ pub fn calls() {
     call! {
         TickCounter::<32768, 24>::new => (_);
         TickCounter::<32768, 24>::now => (_, _);
+        Instant::since => (_, _);
+        Micros::from_millis => (_);
         SampleClock::new => (_, _);
         SampleClock::deadline => (_);
         SampleClock::poll => (_, _);

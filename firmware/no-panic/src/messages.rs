@@ -1,9 +1,9 @@
 //! `cdtp`.
 
 use cdtp::{
-    Backlog, Bands, Block, BlockWriter, Channel, Csw, Id, List, Message, MoteId, MoteTime, Outcome,
-    Oximetry, Rate, Record, Records, Registration, Request, Response, SampleIndex, Selection, Seq,
-    Turn,
+    Backlog, Bands, Block, BlockWriter, Channel, Csw, Encoding, Id, List, Message, MoteId,
+    MoteTime, Outcome, Oximetry, Rate, Record, Records, Registration, Request, Response,
+    SampleIndex, Selection, Seq, Turn,
 };
 
 pub fn calls() {
@@ -50,6 +50,7 @@ pub fn calls() {
         Csw::has => (_, _);
         Channel::new => (_);
         Channel::csw => (_);
+        Encoding::is_lossless => (_);
         Rate::new => (_, _);
         Rate::cmp => (_, _);
         Rate::eq => (_, _);
