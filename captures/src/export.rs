@@ -20,6 +20,8 @@
 mod appender;
 mod edf;
 mod marks;
+#[cfg(test)]
+mod tests;
 mod wfdb;
 
 use std::fs::File;

@@ -1,16 +1,26 @@
 //! `listen`: print what a source sends.
 
 use std::io::{self, BufWriter, Write};
+use std::mem;
+use std::sync::Arc;
+use std::time::Duration;
 
 use am_framing::link::Frame;
 use am_framing::messages::Printf;
 use am_framing::{Layout, Packet, stuffing};
-use motewire_gateway::{Event, Hint, Received};
+use motewire_gateway::{Connection, Event, Hint, Received, Source};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
 
 use super::session::{self, SourceArgs, Stop, note};
 use crate::decode::report::{self, Place, Printer, counted};
-use crate::export::record;
+use crate::export::record::{self, Recorder};
 use crate::outcome::{Outcome, printable};
+
+/// The events that may wait to be printed.
+const AHEAD: usize = 4096;
+/// How long a recording waits for room among them.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -35,39 +45,17 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
     let layout = args.report.layout.forced();
     let source = session::or_local_forwarder(args.source.named()?, layout);
     let mut output = Output::new(&args, source.is_forwarder());
-    let (mut lost, mut recorder) = (false, None);
+    let (mut lost, mut recorded) = (false, Ok(()));
     args.record.check()?;
     if let Some(opened) = stop.or(args.source.open(&source, layout)).await {
-        let mut connection = opened?;
-        recorder = args.record.start(&source.to_string(), false)?;
-        while args.count != Some(output.printer.counts().packets) {
-            let next = async {
-                if let Some(event) = connection.try_recv() {
-                    return Ok(Some(event));
-                }
-                output.flush()?;
-                io::Result::Ok(connection.recv().await)
-            };
-            let Some(next) = stop.or(next).await else {
-                break;
-            };
-            let Some(event) = next? else {
-                lost = true;
-                break;
-            };
-            if let Some(recorder) = &recorder {
-                recorder.event(&event);
-            }
-            match args.source.describe(&source, layout, &event) {
-                // The printer has its own words for these.
-                _ if matches!(
-                    event,
-                    Event::Hint(Hint::WrongLayout { .. } | Hint::Ambiguous(_))
-                ) => {}
-                Some(text) => output.flush().map(|()| note(text))?,
-                None => output.event(event)?,
-            }
-        }
+        let connection = opened?;
+        let recorder = args.record.start(&source.to_string(), false)?.map(Arc::new);
+        let (display, events) = mpsc::channel(AHEAD);
+        let relay = tokio::spawn(relay(connection, recorder.clone(), args.count, display));
+        let shown = stop.or(show(&args, &source, events, &mut output)).await;
+        relay.abort();
+        recorded = recorder.map_or(Ok(()), |recorder| recorder.finish());
+        lost = shown.transpose()?.is_some();
     }
     output.flush()?;
     let report::Counts {
@@ -78,14 +66,84 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
         counted(packets, "packet"),
         counted(errors, "error")
     ));
-    if let Some(recorder) = recorder {
-        recorder.finish()?;
+    recorded?;
+    Ok(
+        if lost && packets + output.unshown < args.count.unwrap_or(1) {
+            Outcome::Failed
+        } else {
+            Outcome::Done
+        },
+    )
+}
+
+/// Passes on events until `count` packets have come, each with the number of packets before it that
+/// were only recorded: a recording does not wait for a display that has stalled.
+async fn relay(
+    mut connection: Connection,
+    recorder: Option<Arc<Recorder>>,
+    mut count: Option<u64>,
+    display: mpsc::Sender<(u64, Option<Event>)>,
+) {
+    let (mut unshown, mut stalled) = (0, false);
+    while count != Some(0)
+        && let Some(event) = connection.recv().await
+    {
+        let packets = u64::from(matches!(event, Event::Packet(_)));
+        count = count.map(|left| left - packets);
+        let permit = match recorder.as_ref().inspect(|recorder| recorder.event(&event)) {
+            None => display.reserve().await.ok(),
+            Some(_) if stalled => display.try_reserve().ok(),
+            Some(_) => timeout(PATIENCE, display.reserve())
+                .await
+                .ok()
+                .and_then(Result::ok),
+        };
+        stalled = permit.is_none();
+        match permit {
+            Some(permit) => permit.send((mem::take(&mut unshown), Some(event))),
+            None => unshown += packets,
+        }
     }
-    Ok(if lost && packets < args.count.unwrap_or(1) {
-        Outcome::Failed
-    } else {
-        Outcome::Done
-    })
+    // If the display has gone, so has the need to tell it.
+    let _ = display.send((unshown, None)).await;
+}
+
+/// Prints events until they end.
+async fn show(
+    args: &Args,
+    source: &Source,
+    mut events: mpsc::Receiver<(u64, Option<Event>)>,
+    output: &mut Output,
+) -> io::Result<()> {
+    loop {
+        if events.is_empty() {
+            output.flush()?;
+        }
+        let (unshown, event) = events.recv().await.unwrap_or_default();
+        if unshown > 0 {
+            output.unshown += unshown;
+            output.flush()?;
+            note(format_args!(
+                "{} recorded but not shown",
+                counted(unshown, "packet")
+            ));
+        }
+        let Some(event) = event else {
+            return Ok(());
+        };
+        match args
+            .source
+            .describe(source, args.report.layout.forced(), &event)
+        {
+            // The printer has its own words for these.
+            _ if matches!(
+                event,
+                Event::Hint(Hint::WrongLayout { .. } | Hint::Ambiguous(_))
+            ) => {}
+            Some(text) => output.flush().map(|()| note(text))?,
+            None => output.event(event)?,
+        }
+    }
 }
 
 enum Style {
@@ -101,6 +159,7 @@ struct Output {
     plain: BufWriter<io::Stdout>,
     style: Style,
     unframed: bool,
+    unshown: u64,
 }
 
 impl Output {
@@ -119,6 +178,7 @@ impl Output {
             plain: out(),
             style,
             unframed,
+            unshown: 0,
         }
     }
 

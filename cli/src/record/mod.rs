@@ -111,7 +111,6 @@ pub struct Recorder {
     thread: Mutex<Option<JoinHandle<anyhow::Result<()>>>>,
 }
 
-#[allow(dead_code, reason = "the monitor is the only caller of some")]
 impl Recorder {
     fn new(
         file: impl io::Write + Send + 'static,

@@ -128,3 +128,44 @@ fn a_full_disk_is_reported_at_once_and_the_display_goes_on() {
     assert_eq!(listener.0.wait().unwrap().code(), Some(2));
     assert_eq!(desk.text("shown").matches("packet ").count(), 5);
 }
+
+#[test]
+fn a_stalled_display_does_not_stall_the_recording() {
+    let (desk, server) = (Desk::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let source = format!("network@{}", server.local_addr().unwrap());
+    let mut command = desk.command(&format!(
+        "listen {source} --record ward.pcapng --count 8000"
+    ));
+    let mut listener = Listener(
+        command
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap(),
+    );
+    let mut line = server.accept().unwrap().0;
+    line.write_all(
+        &hex::decode("7e4500ffff00000200890001c0247e")
+            .unwrap()
+            .repeat(8000),
+    )
+    .unwrap();
+    let start = Instant::now();
+    while Reader::new(&fs::read(desk.path("ward.pcapng")).unwrap_or_default()[..])
+        .flatten()
+        .count()
+        <= 8000
+    {
+        assert!(start.elapsed() < Duration::from_secs(30));
+        sleep(Duration::from_millis(50));
+    }
+    let shown = BufReader::new(listener.0.stdout.take().unwrap())
+        .lines()
+        .count();
+    let said = std::io::read_to_string(listener.0.stderr.take().unwrap()).unwrap();
+    assert!(
+        said.contains(&format!("{} packets recorded but not shown", 8000 - shown)),
+        "{said}"
+    );
+    assert!(listener.0.wait().unwrap().success());
+}
