@@ -72,7 +72,7 @@ fn mote_script() -> Script {
     let mut script = [link_script(), messages].concat();
     // Whichever number the oldest frame has, one of these marks the frame after it.
     for next in 0..40u8 {
-        let tag = 0x11 | (next + 4) % 8 * 2;
+        let tag = 0x11 + (next + 4) % 8 * 2;
         let poll = [0x17, tag, 0xF4, 1, 0, 0, 0, 1, 0, next, 2, 6, 0];
         script.push((frame(None, &packet(1, &poll)), 300));
     }
