@@ -97,9 +97,14 @@ fn next_value(lines: &mut Lines<&mut Input>) -> anyhow::Result<Option<(u64, Valu
     match serde_json::from_str(text.trim_end().trim_end_matches(',')) {
         Ok(value) => Ok(Some((first, value))),
         Err(error) => bail!(
-            "line {}: not JSON at column {}: give one object a line, as `decode --json` prints",
+            "line {}: not JSON at column {}: give one object a line, as `decode --json` prints{}",
             first + error.line().saturating_sub(1) as u64,
-            error.column()
+            error.column(),
+            if text.is_ascii() {
+                ""
+            } else {
+                ", and in UTF-8"
+            }
         ),
     }
 }
