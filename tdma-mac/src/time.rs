@@ -111,6 +111,10 @@ impl<const HZ: u32, const BITS: u32> TickCounter<HZ, BITS> {
         let passed = reading.wrapping_sub(self.last) & (u32::MAX >> (32 - BITS));
         self.last = reading;
         self.ticks = self.ticks.saturating_add(passed.into());
+        // Whole microseconds spare small processors the 64-bit division.
+        if 1_000_000u32.is_multiple_of(HZ) {
+            return Instant(self.ticks.saturating_mul(Self::TICK.0.into()));
+        }
         let (seconds, rest) = (self.ticks / u64::from(HZ), self.ticks % u64::from(HZ));
         Instant(
             seconds

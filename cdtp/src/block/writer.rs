@@ -202,7 +202,9 @@ impl BlockWriter {
     /// Writes the samples so far again in a plain encoding, which the caller knows to fit.
     #[cold]
     fn recode(&mut self, encoding: Encoding) {
-        let old = core::mem::replace(&mut self.bytes, [0; Self::MAX_LEN]);
+        // `mem::replace` would put a second copy on the stack.
+        let old = self.bytes;
+        self.bytes.fill(0);
         let coded = old
             .get(Block::OVERHEAD..self.encoded_len())
             .unwrap_or_default();

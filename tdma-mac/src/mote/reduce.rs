@@ -246,9 +246,9 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Sink<'_, B> {
             .is_none_or(|block| block.push_segment(segment).is_err())
         {
             stream.seal(self.outbox);
-            let block = BlockWriter::new(stream.channel(), stream.next, coding, self.outbox.room);
+            let block = stream.begin_block(coding, self.outbox.room);
             // The first value always fits.
-            let _ = stream.open.insert(block).push_segment(segment);
+            let _ = block.push_segment(segment);
         }
         stream.next = stream.next.plus(span.into());
     }

@@ -124,11 +124,17 @@ impl Stream {
             .is_none_or(|block| block.push(sample).is_err())
         {
             self.seal(outbox);
-            let block = BlockWriter::new(self.channel(), self.next, coding, outbox.room);
             // The first sample always fits.
-            let _ = self.open.insert(block).push(sample);
+            let _ = self.begin_block(coding, outbox.room).push(sample);
         }
         self.next = self.next.plus(1);
+    }
+
+    /// Out of line, so that the copies of the block are off the stack while samples are coded.
+    #[inline(never)]
+    pub(super) fn begin_block(&mut self, coding: Coding, room: usize) -> &mut BlockWriter {
+        let block = BlockWriter::new(self.channel(), self.next, coding, room);
+        self.open.insert(block)
     }
 
     /// Queues what has been sampled so far, with a timing record if one is due or `asked` for.

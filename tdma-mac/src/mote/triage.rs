@@ -189,6 +189,8 @@ impl Triage {
     }
 
     /// A break in the sampling at the same rate leaves the monitor as it is.
+    // Out of line, or the new monitor would take stack under every call that a sample leads to.
+    #[inline(never)]
     fn follow_rate(&mut self, rate: Option<Rate>) {
         if core::mem::replace(&mut self.rate, rate) == rate {
             return;
@@ -197,13 +199,20 @@ impl Triage {
             u32::from(rate.samples().get()) * 1000 / NonZeroU32::from(rate.seconds())
         });
         let rate = SampleRate::from_millihertz(millihertz).ok();
-        self.monitor = rate.and_then(|rate| Monitor::new(rate, self.settings.limits).ok());
+        self.monitor = None;
+        if let Some(rate) = rate
+            && let Ok(monitor) = Monitor::new(rate, self.settings.limits)
+        {
+            self.monitor = Some(monitor);
+        }
         self.history = rate.map_or(0, |rate| {
             rate.samples_in_ms(self.settings.before.0 / 1000) as u32
         });
         self.summaries = 0;
     }
 
+    // Out of line too: its Fourier transforms take kilobytes of stack.
+    #[inline(never)]
     fn summarise<B: AsRef<[u8]> + AsMut<[u8]>>(
         &mut self,
         index: SampleIndex,
