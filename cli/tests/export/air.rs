@@ -27,6 +27,8 @@ fn export_equals_simulator(flags: &str) -> Desk {
 fn csv_equals_what_the_simulator_wrote() {
     for flags in [
         "--motes 10 --seconds 20",
+        // It ends with frames on their way.
+        "--motes 100 --seconds 3.1",
         "--motes 3 --seconds 20 --mode classic",
         "--motes 3 --seconds 30 --rate 204.8 --spo2 --reboot 2@15",
         "--motes 4 --seconds 10 --station basestation",
