@@ -9,7 +9,7 @@ const WAITING = "Needs two minutes of beats";
 const DECADES = 3;
 
 const minutes = (seconds) => (seconds ? `−${-seconds / 60} min` : "now");
-const compact = (value) => (value >= 10000 ? `${value / 1000}k` : value);
+const compact = (value) => (value >= 5000 ? `${value / 1000}k` : value);
 
 /** Draws the axes, and gives the pen and the functions from values to pixels. */
 function axes(canvas, [x0, x1], xTicks, xLabel, [y0, y1]) {
@@ -24,6 +24,13 @@ function axes(canvas, [x0, x1], xTicks, xLabel, [y0, y1]) {
   return { pen, x, y };
 }
 
+/** Axes that grow with the history, a minute at a time. */
+function timeAxes(canvas, seconds, range) {
+  const count = Math.max(1, Math.ceil(seconds / 60));
+  const marks = Array.from({ length: count + 1 }, (_, n) => -60 * n);
+  return axes(canvas, [-60 * count, 0], marks, minutes, range);
+}
+
 function say(canvas, text) {
   const { pen, width, height } = begin(canvas);
   write(pen, text, width / 2, height / 2);
@@ -34,7 +41,7 @@ export function drawIntervals(canvas, { beats }, now) {
   const known = recent.map((beat) => beat.rr_ms).filter((rr) => rr !== null);
   if (!known.length) return say(canvas, "No beats yet");
   const range = [Math.min(...known) - 40, Math.max(...known) + 40];
-  const { pen, x, y } = axes(canvas, [-300, 0], [-240, -120, 0], minutes, range);
+  const { pen, x, y } = timeAxes(canvas, now - recent[0].time, range);
   pen.beginPath();
   let joined = false;
   for (const { time, rr_ms } of recent) {
@@ -70,10 +77,7 @@ export function drawSpectrum(canvas, { spectrum, bin_hz }) {
 export function drawSpectrogram(canvas, { spectrogram, bin_hz }, now) {
   const recent = spectrogram.filter((column) => column.time > now - 292);
   if (!recent.length) return say(canvas, WAITING);
-  // The axis grows with the history, a minute at a time.
-  const span = Math.max(120, Math.ceil((now - recent[0].time + 8) / 60) * 60);
-  const marks = [-60 * Math.floor(span / 120), 0];
-  const { pen, x, y } = axes(canvas, [-span, 0], marks, minutes, [0, 0.5]);
+  const { pen, x, y } = timeAxes(canvas, now - recent[0].time + 5, [0, 0.5]);
   const peak = Math.max(1, ...recent.map((column) => Math.max(...column.density)));
   recent.forEach(({ time, density }, n) => {
     const start = Math.max(recent[n - 1]?.time ?? time - 5, time - 8);

@@ -39,16 +39,16 @@ async function refreshHistory(asker, now) {
 }
 
 function showFigures(mote, now) {
-  const { heart, counts } = mote;
+  const { heart, oximetry, counts } = mote;
   $("#variability").classList.toggle("stale", !!heart && (heart.stale || mote.link !== "up"));
   fillList($("#variability"), {
-    "Oximeter's pulse": mote.oximetry ? figure(mote.oximetry.stale ? null : mote.oximetry.pulse_rate, 0, "bpm") : undefined,
     SDNN: figure(heart?.sdnn_ms, 1, "ms"),
     RMSSD: figure(heart?.rmssd_ms, 1, "ms"),
     pNN50: figure(heart?.pnn50_percent, 1, "%"),
     "LF power": figure(heart?.lf_ms2, 0, "ms²"),
     "HF power": figure(heart?.hf_ms2, 0, "ms²"),
     "LF/HF": figure(heart?.lf_hf, 2),
+    "Oximeter's pulse": oximetry ? figure(oximetry.stale ? null : oximetry.pulse_rate, 0, "bpm") : undefined,
   });
   const share = (100 * counts.lost) / (counts.lost + counts.samples || 1);
   const ifPolled = (value) => (mote.protocol === "cdtp" ? value : undefined);
@@ -84,7 +84,7 @@ export function update(mote, ward) {
   $(".link", root).dataset.state = mote.link;
   view.absence = words.absence(mote);
   view.alarms = ward.alarms.filter((a) => a.mote === mote.id && !words.isTechnical(a)).map((a) => a.time);
-  updateReadout(readout, mote, ward.time);
+  updateReadout(readout, mote, ward);
   showFigures(mote, ward.time);
   controls.updateMote(mote, $("#channel").value || "ecg", ward);
   if (!stock) refreshHistory(view, ward.time);

@@ -6,28 +6,30 @@ import { SENSOR_FAULTS, duration, traced } from "./words.js";
 
 export const createReadout = () => fromTemplate("readout");
 
-export function updateReadout(readout, mote, now) {
-  const numbers = mote.protocol === "cdtp" ? vitals(mote) : readings(mote);
+export function updateReadout(readout, mote, { time: now, limits }) {
+  const numbers = mote.protocol === "cdtp" ? vitals(mote, limits) : readings(mote);
   [...readout.children].forEach((node, n) => {
     node.hidden = !numbers[n];
     if (!numbers[n]) return;
-    const { label, value = null, note, fault = false, time, stale = false } = numbers[n];
+    const { label, value = null, note, fault = false, time, stale = false, low, high } = numbers[n];
     const old = value !== null && (stale || mote.link !== "up");
     const text = value === null ? "––" : String(Math.round(value));
     setText(node.children[0], label);
     setText(node.children[1], text);
     setText(node.children[2], old ? `${duration(now - time)} old` : note);
     node.classList.toggle("stale", old);
+    // An alarm can be dismissed; a number beyond its limit stays red.
+    node.classList.toggle("beyond", value !== null && !old && (value < low || value > high));
     node.classList.toggle("fault", fault);
     node.classList.toggle("long", text.length > 3);
   });
 }
 
-function vitals({ heart, oximetry }) {
+function vitals({ heart, oximetry }, { min_rate, max_rate, min_spo2 }) {
   const fault = SENSOR_FAULTS[oximetry?.sensor];
   return [
-    { ...heart, label: "HR", value: heart?.rate, note: "bpm" },
-    { ...oximetry, label: "SpO₂", value: oximetry?.spo2, note: fault ?? "%", fault: !!fault },
+    { ...heart, label: "HR", value: heart?.rate, note: "bpm", low: min_rate, high: max_rate },
+    { ...oximetry, label: "SpO₂", value: oximetry?.spo2, note: fault ?? "%", fault: !!fault, low: min_spo2 },
   ];
 }
 

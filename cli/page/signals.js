@@ -45,6 +45,11 @@ class Signal {
     if (delay !== null) this.#wanted = delay + MARGIN * Math.max(1, clock.currentSpeed());
   }
 
+  /** Shows the very last samples, when no more will come. */
+  catchUp() {
+    this.#wanted = this.#delay = 0;
+  }
+
   /** The time at the trace's right edge: late enough that bursts come before they are needed. */
   playhead() {
     const now = clock.now();
@@ -80,9 +85,12 @@ export function takeTraces({ blocks, beats }) {
 
 let listed = new Set();
 
-export function takeWard({ motes }) {
+export function takeWard({ motes, source }) {
   const present = new Set(motes.map((mote) => mote.id));
   for (const id of listed) if (!present.has(id)) signals.delete(id);
   listed = present;
-  for (const mote of motes) of(mote.id).expectDelay(mote.delay);
+  for (const { id, delay } of motes) {
+    if (source.state === "ended") of(id).catchUp();
+    else of(id).expectDelay(delay);
+  }
 }

@@ -35,7 +35,7 @@ function updateTile(node, mote, ward) {
   const [name, flag] = [moteName(mote), worst ? alarmName(worst) : ""];
   fill(node, { address: mote.id, name, flag, link: linkText(mote, ward.time) });
   $(".link", node).dataset.state = mote.link;
-  updateReadout($(".readout", node), mote, ward.time);
+  updateReadout($(".readout", node), mote, ward);
   tiles.get(node).options = {
     channels: mote.protocol === "cdtp" ? traced(mote).slice(0, 1) : traced(mote),
     speed: SPEED,

@@ -187,7 +187,7 @@ impl Board {
     }
 
     fn take_answer(&mut self, now: f64, command: Command, result: Result<Csw, Refusal>) {
-        self.orders.done(command, result);
+        self.orders.done(now, command, result);
         match (command, result) {
             (Command::Register(id, ..), Ok(channels)) => {
                 self.removed.remove(&id.0);
@@ -255,6 +255,11 @@ impl Board {
             "speed": self.clock.speed,
             "source": self.source,
             "receiver": receiver,
+            "limits": {
+                "min_rate": self.limits.heart.min_rate_bpm,
+                "max_rate": self.limits.heart.max_rate_bpm,
+                "min_spo2": self.limits.min_spo2,
+            },
             "recording": self.recording,
             "alarms": self.alarms,
             "commands": self.orders,

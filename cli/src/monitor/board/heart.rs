@@ -21,6 +21,8 @@ const MILLISECONDS: SampleRate = match SampleRate::from_hz(1000) {
 const MOST_BEATS: usize = 600;
 /// The spectrum is taken across shorter breaks, as if the intervals followed one another.
 const LONGEST_BREAK: f64 = 10.0;
+/// By so many seconds a new reading of a mote's clock may move its samples.
+const SEAM: f64 = 0.25;
 const SPECTRUM_EVERY: f64 = 5.0;
 /// Five minutes.
 const MOST_SPECTRA: usize = 60;
@@ -88,7 +90,9 @@ impl Heart {
     /// Analyses the next block. A gap restarts the detector, so it is never taken for a pause.
     pub fn take_ecg(&mut self, block: &Block) -> Vec<Finding> {
         let run = self.run.take();
-        let run = run.filter(|run| run.next == block.first && run.rate == block.rate);
+        // A break in sampling uses up no indices, and shows only in the times.
+        let on_time = (self.analysed).is_some_and(|(end, _)| (block.time - end).abs() < SEAM);
+        let run = run.filter(|run| on_time && run.next == block.first && run.rate == block.rate);
         let Some(mut run) = run.or_else(|| self.start(block)) else {
             return Vec::new();
         };

@@ -58,9 +58,13 @@ impl Orders {
     }
 
     /// Takes the coordinator's answer.
-    pub fn done(&mut self, command: Command, result: Result<Csw, Refusal>) {
-        let mut orders = self.0.iter_mut();
-        let Some(order) = orders.find(|o| o.command == command && o.state == State::Sent) else {
+    pub fn done(&mut self, now: f64, command: Command, result: Result<Csw, Refusal>) {
+        let awaits = |order: &Order| order.command == command && order.state == State::Sent;
+        // The monitor's own commands are news only when they fail.
+        if result.is_err() && !self.0.iter().any(awaits) {
+            self.sent(now, command);
+        }
+        let Some(order) = self.0.iter_mut().find(|order| awaits(order)) else {
             return;
         };
         (order.state, order.answer) = match (result, request(command)) {

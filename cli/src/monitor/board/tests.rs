@@ -96,6 +96,30 @@ fn a_gap_is_no_skipped_beat_but_a_flat_line_is() {
 }
 
 #[test]
+fn no_interval_spans_a_break_in_sampling() {
+    let mut heart = Heart::new(Default::default());
+    for n in 0..20 {
+        let time = n as f64 + if n < 10 { 0.0 } else { 60.0 };
+        heart.take_ecg(&Block { time, ..second(n) });
+    }
+    let history = heart.history();
+    let mut beats = history["beats"].as_array().unwrap().iter();
+    let first_after = beats.find(|beat| beat["time"].as_f64() > Some(60.0));
+    assert_eq!(first_after.unwrap()["rr_ms"], Value::Null);
+}
+
+#[test]
+fn a_refusal_is_listed_even_if_no_browser_gave_the_command() {
+    let mut board = board();
+    let command = Command::Register(MoteId(1), Csw::ECG, Default::default());
+    board.take(0.0, Event::Done(command, Err(Refusal::Overloaded)));
+    assert_eq!(
+        board.view()["commands"][0]["answer"],
+        "the radio channel is overloaded"
+    );
+}
+
+#[test]
 fn the_spectrum_of_a_synthetic_ecg_peaks_at_its_slow_sway() {
     let signal = Signal::synthetic_ecg(1, Rate::hz::<200>());
     let mut samples = signal

@@ -64,7 +64,8 @@ impl<'a> Live<'a> {
             self.asked_for.insert(mote);
         }
         if self.client.command(command).is_err() {
-            self.hub.board().orders.done(command, Err(Refusal::Other));
+            let refused = WardEvent::Done(command, Err(Refusal::Full));
+            self.take(Event::Ward(refused));
         }
     }
 
