@@ -2,7 +2,7 @@
 
 import { send } from "./api.js";
 import * as clock from "./clock.js";
-import { $, fill, fromTemplate, syncChildren } from "./dom.js";
+import { $, fill, fromTemplate, showText, syncChildren } from "./dom.js";
 import { alarmName, isTechnical, moteName } from "./words.js";
 
 let shown = [];
@@ -11,6 +11,9 @@ let shown = [];
 const dismiss = (alarms) => send({ command: "dismiss", alarms: alarms.map(({ id }) => id) }).catch(() => {});
 
 $("#dismiss-all").onclick = () => dismiss(shown);
+
+/** A monitor that has restarted uses its ids again. */
+const keyOf = ({ id, mote, kind }) => `${id} ${mote} ${kind}`;
 
 function create(alarm) {
   const node = fromTemplate("alarm");
@@ -23,8 +26,9 @@ function create(alarm) {
 export function update({ alarms, motes }) {
   shown = alarms.toSorted((a, b) => isTechnical(a) - isTechnical(b));
   $("#alarm-bar").hidden = !alarms.length;
-  $("#dismiss-all").hidden = alarms.length < 2;
-  syncChildren($("#alarms"), shown, (alarm) => alarm.id, create, (node, alarm) => {
+  // The count also tells of alarms that are scrolled out of sight.
+  showText($("#dismiss-all"), alarms.length > 1 && `Dismiss all ${alarms.length}`);
+  syncChildren($("#alarms"), shown, keyOf, create, (node, alarm) => {
     fill(node, {
       kind: alarmName(alarm) + (alarm.count > 1 ? ` ×${alarm.count}` : ""),
       name: moteName(motes.find((mote) => mote.id === alarm.mote) ?? { id: alarm.mote }),

@@ -18,6 +18,8 @@ const cutOff = (state) => ({ ...state, motes: state.motes.map((mote) => ({ ...mo
 function render() {
   if (!ward) return;
   const mote = ward.motes.find(({ id }) => location.hash === `#mote/${id}`);
+  // The mote whose detail was open has been removed.
+  if (!mote && location.hash && !$("#detail").hidden) history.replaceState(null, "", location.pathname);
   $("#ward").hidden = !!mote;
   $("#detail").hidden = !mote;
   alarms.update(ward);

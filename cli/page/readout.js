@@ -16,10 +16,12 @@ export function updateReadout(readout, mote, { time: now, limits }) {
     const text = value === null ? "––" : String(Math.round(value));
     setText(node.children[0], label);
     setText(node.children[1], text);
-    setText(node.children[2], old ? `${duration(now - time)} old` : note);
+    // Without a connection the clock stands still, and an age would flatter.
+    const age = mote.link === "unknown" ? "stale" : `${duration(now - time)} old`;
+    setText(node.children[2], old ? age : note);
     node.classList.toggle("stale", old);
     // An alarm can be dismissed; a number beyond its limit stays red.
-    node.classList.toggle("beyond", value !== null && !old && (value < low || value > high));
+    node.classList.toggle("beyond", value !== null && !old && (+text < low || +text > high));
     node.classList.toggle("fault", fault);
     node.classList.toggle("long", text.length > 3);
   });

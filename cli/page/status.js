@@ -40,7 +40,7 @@ export function update(ward) {
   showText($("#recording"), recording && !recording.error && "● Rec");
   showText($("#recording-trouble"), recording?.error && `The recording is not being written: ${recording.error}`);
   const up = motes.filter((mote) => mote.link === "up").length;
-  const load = receiver && `radio load ${receiver.load_percent}%`;
+  const load = receiver?.motes && `radio load ${receiver.load_percent}%`;
   setText($("#summary"), [source.simulated && !source.replay ? "Synthetic signals" : source.name, `${up} of ${motes.length} motes heard`, load].filter(Boolean).join(" · "));
   setText($("#time"), clock.label(ward.time));
   fillList($("#receiver"), {
@@ -60,6 +60,7 @@ export function showDisconnected(ward) {
   banner(`The connection to the monitor was lost${since}. Reconnecting…`, true);
   document.title = "Disconnected · Motewire monitor";
   $("#recording").hidden = true;
+  setText($("#summary"), "");
 }
 
 export const showLocked = () => banner("", false);

@@ -31,7 +31,7 @@ export class Strip {
     const [to, bottom] = [signal.playhead(), height - (this.#axes ? 18 : 5)];
     const from = to - span;
     const visible = traces.map((blocks) => blocks.filter((b) => b.end > from && b.time < to));
-    const [low, high] = this.#fit(visible.flat(), form, `${channels} ${form}`);
+    const [low, high] = this.#fit(visible.flat(), form, channels);
     const x = (time) => ((time - from) / span) * width;
     const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - TOP);
     const frame = { pen, width, bottom, from, to, x, y };
@@ -47,7 +47,8 @@ export class Strip {
   }
 
   /** The range of values, which eases towards that of the samples in view. */
-  #fit(blocks, form, shown) {
+  #fit(blocks, form, channels) {
+    const shown = `${channels} ${form}`;
     let [low, high] = [Infinity, -Infinity];
     for (const block of blocks) {
       block.ranges ??= {};
@@ -56,8 +57,9 @@ export class Strip {
     }
     if (shown !== this.#shown) [this.#range, this.#shown] = [null, shown];
     if (low > high) return this.#range ?? [0, 1];
-    // A flat line stays flat: its noise is not blown up to fill the screen.
-    const pad = Math.max((high - low) * 0.04, (100 - (high - low)) / 2);
+    // A flat ECG stays flat: its noise is not blown up to fill the screen.
+    const narrowest = channels.includes("ecg") ? 100 : 10;
+    const pad = Math.max((high - low) * 0.04, (narrowest - (high - low)) / 2);
     const wanted = [low - pad, high + pad];
     const ease = (old, n) => old + (wanted[n] - old) * ((wanted[n] > old) === (n === 1) ? 0.3 : 0.02);
     return (this.#range = this.#range?.map(ease) ?? wanted);

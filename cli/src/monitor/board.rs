@@ -4,6 +4,7 @@ mod alarms;
 mod heart;
 mod mote;
 mod orders;
+mod oximeter;
 mod stock;
 #[cfg(test)]
 mod tests;

@@ -10,6 +10,7 @@ use tdma_mac::host::{Fidelity, Gap, GapCause, MoteEvent, Samples};
 
 use super::alarms::{Alarms, Kind};
 use super::heart::{Finding, Heart};
+use super::oximeter::Oximeter;
 use super::stock::{Counter, Readings};
 use super::trace::{Block, Trace};
 use super::{Beat, Limits, Traces};
@@ -62,9 +63,7 @@ pub struct Mote {
     traces: BTreeMap<Arc<str>, Trace>,
     counters: BTreeMap<u16, Counter>,
     pub heart: Heart,
-    oximetry: Option<(f64, Oximetry)>,
-    spo2_is_low: bool,
-    min_spo2: u8,
+    oximeter: Oximeter,
 }
 
 /// Where what a mote's events bring about goes.
@@ -90,9 +89,7 @@ impl Mote {
             traces: BTreeMap::new(),
             counters: BTreeMap::new(),
             heart: Heart::new(limits.heart),
-            oximetry: None,
-            spo2_is_low: false,
-            min_spo2: limits.min_spo2,
+            oximeter: Oximeter::new(limits.min_spo2),
         }
     }
 
@@ -159,7 +156,9 @@ impl Mote {
             self.counts.samples += samples.values.len() as u64;
             for (n, &value) in samples.values.iter().enumerate() {
                 let time = samples.time_of(n).map_or(sinks.now, seconds);
-                self.take_oximetry(Oximetry::from_sample(value), time, sinks.alarms);
+                if self.oximeter.take(time, Oximetry::from_sample(value)) {
+                    sinks.alarms.raise(self.id, Kind::Spo2Low, time);
+                }
             }
             return;
         }
@@ -188,18 +187,6 @@ impl Mote {
                 Finding::Alarm(kind, time) => sinks.alarms.raise(self.id, kind.into(), time),
             }
         }
-    }
-
-    fn take_oximetry(&mut self, reading: Oximetry, time: f64, alarms: &mut Alarms) {
-        self.oximetry = Some((time, reading));
-        let Oximetry::Valid { spo2, .. } = reading else {
-            return;
-        };
-        if spo2 < self.min_spo2 && !self.spo2_is_low {
-            alarms.raise(self.id, Kind::Spo2Low, time);
-        }
-        // An episode ends two points above the limit, so a reading that hovers raises one alarm.
-        self.spo2_is_low = spo2 < self.min_spo2 + if self.spo2_is_low { 2 } else { 0 };
     }
 
     pub fn take_stock(&mut self, readings: &Readings, sinks: &mut Sinks<'_>) {
@@ -277,19 +264,6 @@ impl Mote {
             view["stale"] = stale(figures.time, patience).into();
             view
         });
-        let oximetry = self.oximetry.map(|(time, reading)| {
-            let (sensor, numbers) = match reading {
-                Oximetry::Valid { spo2, pulse_rate } => ("attached", Some((spo2, pulse_rate))),
-                Oximetry::Detached => ("detached", None),
-                Oximetry::Disconnected => ("disconnected", None),
-                _ => ("no_reading", None),
-            };
-            let (spo2, pulse_rate) = numbers.unzip();
-            json!({
-                "time": rounded(time, 3), "sensor": sensor, "spo2": spo2,
-                "pulse_rate": pulse_rate, "stale": stale(time, FRESH),
-            })
-        });
         let rates = self.traces.iter().filter_map(|(channel, trace)| {
             let rate = rounded(trace.blocks().next_back()?.rate, 3);
             Some((channel.to_string(), rate.into()))
@@ -306,7 +280,7 @@ impl Mote {
             "rates": serde_json::Map::from_iter(rates),
             "sending": self.sending.0,
             "heart": heart,
-            "oximetry": oximetry,
+            "oximetry": self.oximeter.view(|time| stale(time, FRESH)),
             "counts": self.counts,
         })
     }

@@ -25,6 +25,8 @@ const START: f64 = 86_400.0;
 const DATED: f64 = 1e8;
 /// Of a longer silence, only so many seconds are played.
 const LONGEST_SILENCE: f64 = 30.0;
+/// A damaged time stamp must not take the clock to where it has no fractions.
+const LONGEST_PAUSE: Duration = Duration::from_secs(100 * 86_400);
 /// How often samples that wait for a lost frame are looked at in a silence.
 const STEP: f64 = 0.5;
 
@@ -87,7 +89,7 @@ impl Replay {
         for record in [Ok(self.first)].into_iter().chain(self.reader) {
             match record {
                 Ok(record) => {
-                    let pause = record.time.saturating_sub(before);
+                    let pause = record.time.saturating_sub(before).min(LONGEST_PAUSE);
                     before = record.time;
                     self.player.pass(pause.as_secs_f64(), hub);
                     self.player.take(&record, &mut hub.board());
