@@ -27,6 +27,8 @@ use base::Base;
 use line::Line;
 
 const BOOT_TIME: u64 = 20_000;
+/// A mote takes its samples in batches when it is looked at. This bounds a batch.
+const LONGEST_NAP: u64 = 10_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 enum Who {
@@ -290,13 +292,18 @@ impl Network {
         }
         let (on, deadline) = self.nodes[index].radio_plan(now);
         self.radios[index].switch(now, on);
-        self.set_timer(index, deadline.map(|time| time.max(now + 1)));
+        self.set_timer(
+            index,
+            deadline
+                .unwrap_or(u64::MAX)
+                .clamp(now + 1, now + LONGEST_NAP),
+        );
     }
 
     /// A timer that is set for sooner is left: the mote is then asked again, which does no harm.
-    fn set_timer(&mut self, index: usize, time: Option<u64>) {
+    fn set_timer(&mut self, index: usize, time: u64) {
         let running = self.timers[index].0.filter(|&set| set > self.now);
-        if let Some(time) = time.filter(|&time| running.is_none_or(|set| time < set)) {
+        if running.is_none_or(|set| time < set) {
             self.timers[index].0 = Some(time);
             self.plan(time, Happening::Timer(index));
         }
@@ -326,7 +333,7 @@ impl Network {
                     self.radios[index].switch(now, false);
                     self.nodes[index].reboot(now, now + BOOT_TIME, &mut self.rng);
                     self.timers[index] = (None, now + BOOT_TIME);
-                    self.set_timer(index, Some(now + BOOT_TIME));
+                    self.set_timer(index, now + BOOT_TIME);
                 }
             }
             Action::RestartCoordinator if self.home == Home::Receiver => {

@@ -94,9 +94,14 @@ impl Member {
 
     /// Takes the boot number in an answer to the latest poll.
     pub(super) fn take_boot(&mut self, boot: BootId) {
-        if self.boot.replace(boot).is_some_and(|old| old != boot) {
-            self.window = None;
+        let before = self.boot.replace(boot);
+        if before != Some(boot) {
+            // A response to a setting does not say which life it came from, so one that came before
+            // the first report may have been an earlier life's.
             self.orders.doubt();
+        }
+        if before.is_some_and(|old| old != boot) {
+            self.window = None;
             // It may have come back with other firmware.
             self.mode = self.registered;
         }

@@ -201,6 +201,14 @@ fn a_setting_is_repeated_until_answered_and_again_after_a_reboot() {
     air.hear(&unhex("0c 02 00"));
     assert_eq!(air.next().payload(), order);
     air.hear(&unhex("10 02 00"));
+    let poll = air.next_poll();
+    air.answer(poll.turn, BOOT, (0, 0), true);
+    assert_eq!(
+        air.next().payload(),
+        order,
+        "it may have rebooted before its first report"
+    );
+    air.hear(&unhex("10 02 00"));
     for boot in [BOOT, BOOT, BootId(9)] {
         let poll = air.next_poll();
         air.answer(poll.turn, boot, (0, 0), true);
@@ -219,7 +227,8 @@ fn a_setting_is_repeated_until_answered_and_again_after_a_reboot() {
             Notice::Heard {
                 mote: ID,
                 mode: Mode::Adaptive
-            }
+            },
+            answered
         ]
     );
 }
