@@ -97,6 +97,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
     }
 
     fn begin(&mut self, ends: Instant, wanted: Csw, turn: Option<Turn>) {
+        self.outbox.begin();
         self.reply = None;
         self.slot = Some(Slot {
             ends,
@@ -109,7 +110,10 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
 
     /// Writes the slot's next message, and closes the slot if it is the last or none fits.
     pub(super) fn next_frame(&mut self, now: Instant, out: &mut [u8]) -> Option<usize> {
-        let mut slot = self.slot.take()?;
+        let Some(mut slot) = self.slot.take() else {
+            self.outbox.settle();
+            return None;
+        };
         let radio = self.settings.radio;
         let (ends, room, classic) = (slot.ends, self.outbox.room, slot.turn.is_none());
         let overhead = if classic {
@@ -154,8 +158,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
                 eager: self.clock.eager.saturating_sub(1),
             };
         }
-        if classic && frame.is_some() {
-            self.outbox.forget(1, true);
+        if let Some((seq, _)) = frame.filter(|_| classic) {
+            self.outbox.sent_unconfirmed(seq);
         }
 
         let following = self.outbox.frame_from(slot.cursor, slot.wanted);

@@ -50,6 +50,14 @@ impl Entry {
         HEADER + self.len
     }
 
+    fn numbered_size(&self) -> usize {
+        if matches!(self.state, State::Numbered(_)) {
+            self.size()
+        } else {
+            0
+        }
+    }
+
     fn header(&self) -> [u8; HEADER] {
         let (state, seq) = match self.state {
             State::Waiting => (0, 0),
@@ -68,6 +76,8 @@ impl Entry {
 pub(super) struct Log<B> {
     buffer: B,
     used: usize,
+    /// The bytes that numbered entries take.
+    numbered: usize,
     dropped: u32,
 }
 
@@ -76,6 +86,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Log<B> {
         Self {
             buffer,
             used: 0,
+            numbered: 0,
             dropped: 0,
         }
     }
@@ -96,6 +107,43 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Log<B> {
         core::iter::successors(self.entry(0), |entry| self.entry(entry.at + entry.size()))
     }
 
+    pub(super) fn numbered(&self) -> usize {
+        self.numbered
+    }
+
+    /// The entries up to the last numbered one, which spares a walk through a long backlog.
+    pub(super) fn front(&self) -> impl Iterator<Item = Entry> + '_ {
+        let mut left = self.numbered;
+        self.entries().take_while(move |entry| {
+            let more = left > 0;
+            left = left.saturating_sub(entry.numbered_size());
+            more
+        })
+    }
+
+    /// Puts the waiting entries that `wanted` picks into frame `seq`, in order, while they fit in
+    /// `free`. Returns whether none had to be left.
+    pub(super) fn number(
+        &mut self,
+        seq: Seq,
+        free: &mut usize,
+        wanted: &dyn Fn(&Entry) -> bool,
+    ) -> bool {
+        let mut at = 0;
+        while let Some(mut entry) = self.entry(at) {
+            if entry.state == State::Waiting && wanted(&entry) {
+                let Some(left) = free.checked_sub(entry.len) else {
+                    return false;
+                };
+                (*free, entry.state) = (left, State::Numbered(seq));
+                self.write(at, &entry.header());
+                self.numbered += entry.size();
+            }
+            at += entry.size();
+        }
+        true
+    }
+
     pub(super) fn record(&self, entry: Entry) -> &[u8] {
         self.buffer
             .as_ref()
@@ -106,11 +154,13 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Log<B> {
     /// Lets `keep` change each entry's state, and removes those for which it returns false.
     pub(super) fn retain(&mut self, keep: &mut dyn FnMut(&mut Entry) -> bool) {
         let (mut from, mut to) = (0, 0);
+        self.numbered = 0;
         while let Some(mut entry) = self.entry(from) {
             if keep(&mut entry) {
                 self.shift(from, to, entry.size());
                 self.write(to, &entry.header());
                 to += entry.size();
+                self.numbered += entry.numbered_size();
             }
             from += entry.size();
         }

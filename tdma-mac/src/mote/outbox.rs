@@ -16,6 +16,10 @@ pub(super) struct Outbox<B> {
     next: Seq,
     /// Bit `n`: frame `oldest + n` is known to have arrived.
     arrived: u32,
+    /// The frames in `arrived` have only been sent, in a classic slot.
+    unconfirmed: bool,
+    /// Whether an alarm was waiting at the latest poll.
+    alarmed: bool,
 }
 
 impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
@@ -26,6 +30,8 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
             oldest: Seq(0),
             next: Seq(0),
             arrived: 0,
+            unconfirmed: false,
+            alarmed: false,
         }
     }
 
@@ -48,8 +54,34 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
         encoded.is_some_and(|bytes| self.log.push(class, channel, State::Waiting, bytes))
     }
 
+    /// Readies an answer to any poll.
+    pub(super) fn begin(&mut self) {
+        self.alarmed = self
+            .log
+            .entries()
+            .any(|entry| (entry.class, entry.state) == (Class::Alarm, State::Waiting));
+    }
+
+    /// Notes that a frame has gone in a classic slot. Moving the others up can wait until the slot
+    /// is over, when it delays nothing.
+    pub(super) fn sent_unconfirmed(&mut self, seq: Seq) {
+        self.arrived |= 1u32.wrapping_shl(seq.since(self.oldest) as u32);
+        self.unconfirmed = true;
+        if self.is_window_full() {
+            self.settle();
+        }
+    }
+
+    /// Lets go of the frames that have gone in a classic slot.
+    pub(super) fn settle(&mut self) {
+        if core::mem::take(&mut self.unconfirmed) {
+            self.forget(self.arrived.trailing_ones() as i8, true);
+        }
+    }
+
     /// Applies a poll's acknowledgement. Without one that fits, everything held is to go again.
     pub(super) fn acknowledge(&mut self, ack: Option<Ack>) {
+        self.settle();
         self.arrived = 0;
         let Some(ack) = ack else { return };
         match ack.next.since(self.oldest) {
@@ -70,6 +102,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
 
     /// Readies a classic slot, in which whatever is held is sent once more.
     pub(super) fn begin_unacknowledged(&mut self) {
+        self.settle();
         self.arrived = 0;
         self.log.retain(&mut |entry| {
             if (entry.class, entry.state) == (Class::Alarm, State::Held) {
@@ -80,7 +113,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
     }
 
     /// Lets go of the oldest `frames`. Their alarms stay for another slot if `unconfirmed`.
-    pub(super) fn forget(&mut self, frames: i8, unconfirmed: bool) {
+    fn forget(&mut self, frames: i8, unconfirmed: bool) {
         let oldest = self.oldest.plus(frames);
         self.log.retain(&mut |entry| match entry.state {
             State::Numbered(seq) if seq.since(oldest) < 0 => {
@@ -111,7 +144,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
     pub(super) fn records(&self, seq: Seq) -> impl Iterator<Item = &[u8]> {
         let entries = self
             .log
-            .entries()
+            .front()
             .filter(move |entry| entry.state == State::Numbered(seq));
         entries.map(|entry| self.log.record(entry))
     }
@@ -136,33 +169,21 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>> Outbox<B> {
             .is_some_and(|bits| bits & 1 != 0)
     }
 
-    fn number_frame(&mut self, wanted: Csw) {
-        let numbered = self
-            .log
-            .entries()
-            .filter(|entry| matches!(entry.state, State::Numbered(_)));
-        // The last quarter of the buffer stays free to take the newest samples, and alarms.
-        if numbered.map(|entry| entry.size()).sum::<usize>() + self.room
-            > self.log.capacity() / 4 * 3
+    /// The last quarter of the buffer stays free to take the newest samples, and alarms.
+    fn is_window_full(&self) -> bool {
+        self.log.numbered() + self.room > self.log.capacity() / 4 * 3
             || self.next.since(self.oldest) >= Progress::WINDOW as i8
-        {
+    }
+
+    fn number_frame(&mut self, wanted: Csw) {
+        if self.is_window_full() {
             return;
         }
         let (seq, mut free) = (self.next, self.room);
-        for alarms_only in [true, false] {
-            // Once a record does not fit, none may overtake it.
-            let mut open = true;
-            self.log.retain(&mut |entry| {
-                let ready = entry.state == State::Waiting && wanted.has(entry.channel);
-                if ready && (entry.class == Class::Alarm || !alarms_only) {
-                    open &= entry.len <= free;
-                    if open {
-                        free -= entry.len;
-                        entry.state = State::Numbered(seq);
-                    }
-                }
-                true
-            });
+        let alarm = |entry: &Entry| entry.class == Class::Alarm && wanted.has(entry.channel);
+        if !self.alarmed || self.log.number(seq, &mut free, &alarm) {
+            self.log
+                .number(seq, &mut free, &|entry| wanted.has(entry.channel));
         }
         if free < self.room {
             self.next = seq.plus(1);

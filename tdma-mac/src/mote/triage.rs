@@ -50,7 +50,8 @@ impl Default for TriageSettings {
 /// Stands between an ECG and its [`Mote`], and lets the host choose any form of [`Sending`].
 ///
 /// It sends alarms in every form. It can judge signals of 100 to 1,000 Hz; at other rates there are
-/// no alarms, and a mote in summary mode sends every sample. It takes about 2.5 KB.
+/// no alarms, and a mote in summary mode sends every sample. It takes about 2.5 KB, and 4 KB
+/// of stack while it works out a spectrum.
 ///
 /// ```
 /// use cdtp::{BootId, Channel, MoteId, Rate, Sending};
