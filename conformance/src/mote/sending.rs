@@ -1,0 +1,327 @@
+//! The forms of sending, where a mote offers them.
+
+use cdtp::{Alarm, Encoding, Rate, Record, SampleIndex, Segment};
+
+use super::survey::sending_request;
+use super::visit::Take;
+use super::{Form, Mote};
+use crate::case::{Check, Stop, broken, hex, skip};
+use crate::line::millis;
+use crate::messaging::ALL;
+use crate::port::message;
+
+const RAW: u8 = 0;
+const SUMMARY: u8 = 1;
+const THRESHOLD: u8 = 2;
+const LINES: u8 = 3;
+
+impl Mote {
+    /// Sets a form and returns the request, or skips the case if the mote does not offer it.
+    async fn send_as(&mut self, form: u8, parameter: u16) -> Check<String> {
+        if self.found.form == Form::Threshold {
+            return skip("the mote is in threshold form, whose level could not be put back");
+        }
+        let request = sending_request(form, parameter, self.csw());
+        if self.order(&request).await? & self.csw() == 0 {
+            return skip("the mote does not offer this form");
+        }
+        Ok(hex(&request))
+    }
+
+    /// What is sampled once what was under way in an earlier form has gone.
+    async fn sample_afresh(&mut self, time: u64) -> Check<Take> {
+        self.pause(millis(120)).await?;
+        self.sample(time).await
+    }
+
+    /// Visits until `found` finds something, for at most `seconds`.
+    async fn visit_until<T>(
+        &mut self,
+        whole: &mut Take,
+        seconds: u32,
+        found: impl Fn(&Take) -> Option<T>,
+    ) -> Check<Option<T>> {
+        for _ in 0..seconds * 4 {
+            if let Some(found) = found(whole) {
+                return Ok(Some(found));
+            }
+            self.pause(millis(250)).await?;
+            whole.append(self.visit(ALL).await?);
+        }
+        Ok(found(whole))
+    }
+}
+
+pub async fn unknown(mote: &mut Mote) -> Check {
+    for (form, parameter) in [(4, 0), (0xFF, 0), (LINES, 256)] {
+        mote.port
+            .expect(&sending_request(form, parameter, mote.csw()), &[0x1C, 0, 0])
+            .await?;
+    }
+    mote.is_unchanged("refused forms").await
+}
+
+pub async fn summary(mote: &mut Mote) -> Check {
+    let before = mote.send_as(SUMMARY, 0).await?;
+    let mut take = mote.sample_afresh(2100).await?;
+    let has_heart = take
+        .records()
+        .any(|record| matches!(record, Record::Heart(_)));
+    let usual_rate = mote
+        .found
+        .rate
+        .is_some_and(|rate| (Rate::hz::<200>()..=Rate::hz::<500>()).contains(&rate));
+    if !has_heart && !usual_rate && take.blocks().next().is_some() {
+        return skip("the mote sends raw samples, so it may be unable to analyse this rate");
+    } else if !has_heart {
+        return take.suspect(
+            &format!("{before}, and nothing for 2.1 s"),
+            "a heart record",
+            "none",
+        );
+    }
+    // An alarm from before this run may be why samples come. If so they end, or another is raised.
+    for _ in 0..40 {
+        if take.blocks().next().is_none() || mote.port.watch.has_urgent_alarm() {
+            return Ok(());
+        }
+        mote.pause(millis(1000)).await?;
+        take = mote.visit(ALL).await?;
+    }
+    broken(
+        format!("{before}, then polls for 40 s"),
+        "no samples without an alarm",
+        "samples throughout",
+    )
+}
+
+/// The first index, from the first block on, that is neither sent nor withheld before a later block.
+fn first_unaccounted(take: &Take) -> Option<SampleIndex> {
+    let (channel, mut end) = take
+        .blocks()
+        .next()
+        .map(|block| (block.channel(), block.first()))?;
+    let mut withheld = Vec::new();
+    for record in take.records() {
+        match record {
+            Record::Withheld(run) if run.channel == channel => {
+                withheld.push((run.first, run.first.plus(run.count)))
+            }
+            Record::Samples(block) if block.channel() == channel => {
+                while block.first().since(end) > 0 {
+                    let cover = withheld
+                        .iter()
+                        .find(|(first, after)| end.since(*first) >= 0 && after.since(end) > 0);
+                    let Some(&(_, after)) = cover else {
+                        return Some(end);
+                    };
+                    end = after;
+                }
+                end = block.first().plus(block.count());
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+fn needs_every_frame(mote: &Mote) -> Check {
+    mote.needs_samples()?;
+    if mote.is_lossy() {
+        skip("classic polls on a radio may lose frames")
+    } else {
+        Ok(())
+    }
+}
+
+pub async fn withheld(mote: &mut Mote) -> Check {
+    needs_every_frame(mote)?;
+    let (selection, mut whole) = (mote.selection()?, mote.sample(100).await?);
+    let before = mote.send_as(SUMMARY, 0).await?;
+    mote.pause(millis(500)).await?;
+    // A mote may send the history that it holds for alarms. A break in the run makes it let go.
+    mote.order(&message(0x0E, &[], 0)).await?;
+    mote.pause(millis(60)).await?;
+    mote.order(&message(0x0E, &[], selection)).await?;
+    mote.pause(millis(150)).await?;
+    mote.send_as(RAW, 0).await?;
+    mote.pause(millis(150)).await?;
+    let after = mote.visit(ALL).await?;
+    let before = format!("{before}, and raw form again");
+    after.in_a_row(&before, true)?;
+    whole.append(after);
+    match first_unaccounted(&whole) {
+        Some(index) => whole.suspect(
+            &before,
+            "a withheld record before the next block",
+            format!("neither that nor a sample for index {}", index.0),
+        ),
+        None => Ok(()),
+    }
+}
+
+pub async fn alarm(mote: &mut Mote) -> Check {
+    needs_every_frame(mote)?;
+    let (rate, mut whole) = (mote.rate()?, mote.sample(100).await?);
+    let before = mote.send_as(SUMMARY, 0).await?;
+    let urgent = |take: &Take| {
+        take.records().find_map(|record| match record {
+            Record::Alarm(alarm) if (1..=4).contains(&alarm.kind.0) => Some(alarm),
+            _ => None,
+        })
+    };
+    let start = whole.blocks().next().map(|block| block.first());
+    let Some(Alarm { index, .. }) = mote.visit_until(&mut whole, 60, urgent).await? else {
+        return skip("the signal raised no alarm in 60 s");
+    };
+    mote.visit_until(&mut whole, 3, |take| {
+        take.end().filter(|end| end.since(index) > 0)
+    })
+    .await?;
+    let runs = whole
+        .timings()
+        .filter(|timing| timing.restart && index.since(timing.index) >= 0)
+        .map(|timing| timing.index);
+    let reach = runs
+        .chain(start)
+        .map(|first| index.since(first).max(0) as u32)
+        .fold((rate.as_f64() * 5.0) as u32, u32::min);
+    let is_sent = |wanted: SampleIndex| {
+        whole
+            .blocks()
+            .any(|block| (wanted.since(block.first()) as u32) < block.count())
+    };
+    match (1..=reach)
+        .map(|back| SampleIndex(index.0.wrapping_sub(back)))
+        .find(|&wanted| !is_sent(wanted))
+    {
+        Some(missing) => broken(
+            before,
+            format!("the {reach} samples before the alarm at {}", index.0),
+            format!("no sample {}", missing.0),
+        ),
+        None => Ok(()),
+    }
+}
+
+fn segments(take: &Take) -> Vec<Segment> {
+    take.blocks().flat_map(|block| block.segments()).collect()
+}
+
+pub async fn threshold(mote: &mut Mote) -> Check {
+    needs_every_frame(mote)?;
+    let time = (60_000.0 / mote.rate()?.as_f64()).max(300.0) as u64;
+    // No sample lies below the lowest level.
+    let before = mote.send_as(THRESHOLD, i16::MIN as u16).await?;
+    let take = mote.sample_afresh(time).await?;
+    take.in_a_row(&before, false)?;
+    let mut values: Vec<_> = segments(&take)
+        .iter()
+        .map(|segment| segment.value)
+        .collect();
+    if segments(&take).iter().any(|segment| segment.span != 1) {
+        return take.suspect(&before, "exact samples only", "means");
+    }
+    values.sort_unstable();
+    for level in [i16::MAX, values[values.len() * 3 / 4].saturating_add(8)] {
+        let before = mote.send_as(THRESHOLD, level as u16).await?;
+        let take = mote
+            .sample_afresh(if level == i16::MAX { time } else { time * 3 })
+            .await?;
+        take.in_a_row(&before, false)?;
+        let segments = segments(&take);
+        if let Some(mean) = segments
+            .iter()
+            .find(|segment| segment.span > 1 && segment.value >= level)
+        {
+            return take.suspect(
+                &before,
+                "means of samples below the level",
+                format!("the mean {}", mean.value),
+            );
+        }
+        // A break in the run leaves a short ten, and a stretch at either end may be cut anywhere.
+        let longest_quiet = segments
+            .split(|segment| segment.span > 1 || segment.value >= level)
+            .map(<[_]>::len)
+            .max();
+        let has_break = take.timings().any(|timing| timing.restart);
+        let stretches: Vec<_> = segments.split(|segment| segment.span > 1).collect();
+        let inner = stretches.get(1..stretches.len() - 1).unwrap_or_default();
+        let needless = inner
+            .iter()
+            .flat_map(|stretch| stretch.chunks(10))
+            .any(|ten| ten.len() < 10 || ten.iter().all(|one| one.value < level));
+        if !has_break && (needless || longest_quiet >= Some(19)) {
+            return take.suspect(
+                &before,
+                "each ten samples below the level as one mean",
+                "such samples one by one",
+            );
+        }
+    }
+    Ok(())
+}
+
+pub async fn lines(mote: &mut Mote) -> Check {
+    mote.needs_samples()?;
+    for bound in [3, 20] {
+        let before = mote.send_as(LINES, bound.into()).await?;
+        let mut take = mote.sample_afresh(250).await?;
+        // A line spans up to 255 samples.
+        let seconds = 1 + (600.0 / mote.rate()?.as_f64()) as u32;
+        let stated = |take: &Take| {
+            take.blocks().last().map(|block| {
+                block
+                    .max_error()
+                    .filter(|_| block.encoding() == Encoding::Lines)
+            })
+        };
+        if mote
+            .visit_until(&mut take, seconds, |take| {
+                stated(take).filter(|stated| *stated == Some(bound))
+            })
+            .await?
+            .is_none()
+        {
+            let came = match stated(&take) {
+                Some(Some(other)) => format!("the bound {other}"),
+                Some(None) => "blocks of another kind".to_owned(),
+                None => "no samples".to_owned(),
+            };
+            return take.suspect(
+                &before,
+                format!("blocks of kind 6 with the bound {bound}"),
+                came,
+            );
+        }
+        take.in_a_row(&before, mote.is_lossy())?;
+    }
+    Ok(())
+}
+
+pub async fn raw(mote: &mut Mote) -> Check {
+    mote.needs_samples()?;
+    // Where it can, it comes from a lossy form. A mote that offers no form sends raw all the same.
+    for (form, parameter) in [(THRESHOLD, i16::MAX as u16), (RAW, 0)] {
+        match mote.send_as(form, parameter).await {
+            Err(Stop::Skip(_)) if mote.found.form != Form::Threshold => {}
+            other => drop(other?),
+        }
+        mote.pause(millis(100)).await?;
+    }
+    let take = mote.sample_afresh(200).await?;
+    take.in_a_row("raw form", true)?;
+    match take
+        .blocks()
+        .map(|block| block.encoding())
+        .find(|encoding| matches!(encoding, Encoding::Means | Encoding::Lines))
+    {
+        Some(encoding) => take.suspect(
+            "raw form",
+            "blocks of kinds 1 to 4",
+            format!("one of kind {}", encoding as u8 >> 4),
+        ),
+        None => Ok(()),
+    }
+}

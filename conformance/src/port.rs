@@ -1,0 +1,310 @@
+//! C/D TP messages to and from a mote or a receiver.
+//!
+//! Where an answer is missing or must not come, a request that has to be answered follows: the
+//! *fence*. A node works in order, so what has not come by then will not.
+
+mod answer;
+mod discover;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use am_framing::Packet;
+use cdtp::Id;
+use tokio::time::Instant;
+
+use crate::case::{Check, broken, hex};
+use crate::line::{Dialect, Line, framed, millis};
+use crate::watch::messages::Messages;
+use crate::watch::wire::Content;
+use crate::watch::{Place, Seen};
+use crate::{Error, Settings};
+pub use answer::{Answer, Heard};
+
+pub const BROADCAST: u16 = 0xFFFF;
+/// A receiver answers it with outcomes, and a mote refuses it.
+pub const EMPTY_REGISTRATION: &[u8] = &[0x03, 0x15, 0xFF, 0x7F];
+/// No answer has more frames, and no more of a receiver's news is kept.
+const MOST_MESSAGES: usize = 4096;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Mote,
+    Receiver,
+}
+
+/// A message from its parts.
+pub fn message(id: u8, data: &[u8], csw: u16) -> Vec<u8> {
+    [&[id], data, &csw.to_le_bytes()].concat()
+}
+
+pub struct Port {
+    pub line: Line,
+    dialect: Dialect,
+    /// Messages are whole frame bodies, with no AM header and so no address.
+    pub bare: bool,
+    pub am_type: u8,
+    role: Role,
+    /// Where requests go unless a case says otherwise.
+    pub dest: u16,
+    pub watch: Messages,
+    /// A receiver's reports and notices, which answer no request.
+    pub news: VecDeque<Heard>,
+    pub round_trip: Duration,
+    pub attempt: u32,
+    /// Whether anything but a poll has been sent since this was cleared.
+    pub commanded: bool,
+    pub halted: bool,
+    fences: usize,
+    heard: u64,
+    opened: Instant,
+}
+
+impl Port {
+    pub fn new(line: Line, settings: &Settings) -> Self {
+        Self {
+            dialect: Dialect::candidates(&line, settings)[0],
+            line,
+            bare: false,
+            am_type: settings.am_type,
+            role: Role::Mote,
+            dest: BROADCAST,
+            watch: Messages::default(),
+            news: VecDeque::new(),
+            round_trip: Duration::MAX,
+            attempt: 0,
+            commanded: false,
+            halted: false,
+            fences: 0,
+            heard: 0,
+            opened: Instant::now(),
+        }
+    }
+
+    pub async fn send(&mut self, dest: u16, am_type: u8, payload: &[u8]) -> Result<(), Error> {
+        if self.bare {
+            return self.line.write(&framed(payload)).await;
+        }
+        self.line
+            .send(
+                self.dialect.layout.generation(),
+                &self.dialect.packet(dest, am_type, payload),
+            )
+            .await
+    }
+
+    /// The next message of any kind.
+    async fn next(&mut self, left: &mut Duration) -> Result<Option<Heard>, Error> {
+        while let Some(arrival) = self.line.next(left).await? {
+            let (dest, bytes) = match arrival.content {
+                Content::Other(body) if self.bare => (BROADCAST, body),
+                Content::Packet { bytes, .. } => {
+                    match Packet::parse_lenient(self.dialect.layout, &bytes) {
+                        Ok((packet, _)) if packet.header.am_type == self.am_type => {
+                            (packet.header.dest.0, packet.payload.to_vec())
+                        }
+                        _ => continue,
+                    }
+                }
+                _ => continue,
+            };
+            self.heard += 1;
+            let place = Place::Frame(
+                self.heard,
+                arrival.at.saturating_duration_since(self.opened),
+            );
+            self.watch.see(Seen {
+                place,
+                bytes: &bytes,
+            });
+            return Ok(Some(Heard {
+                at: arrival.at,
+                dest,
+                bytes,
+            }));
+        }
+        Ok(None)
+    }
+
+    /// The next message that is not a receiver's news.
+    async fn next_answer(&mut self, left: &mut Duration) -> Result<Option<Heard>, Error> {
+        while let Some(heard) = self.next(left).await? {
+            if self.role == Role::Mote
+                || !matches!(heard.id(), Id::RESPONSE_GET_WIDATA | Id::NOTICE)
+            {
+                return Ok(Some(heard));
+            }
+            if self.news.len() == MOST_MESSAGES {
+                self.news.pop_front();
+            }
+            self.news.push_back(heard);
+        }
+        Ok(None)
+    }
+
+    /// The next of a receiver's reports and notices.
+    pub async fn next_news(&mut self, left: &mut Duration) -> Result<Option<Heard>, Error> {
+        match self.news.pop_front() {
+            None => self.next(left).await,
+            kept => Ok(kept),
+        }
+    }
+
+    /// Adds what comes in this time to `answer`.
+    pub async fn listen(&mut self, answer: &mut Answer, mut left: Duration) -> Check {
+        while let Some(heard) = self.next_answer(&mut left).await? {
+            answer
+                .messages
+                .extend((answer.messages.len() < MOST_MESSAGES).then_some(heard));
+        }
+        Ok(())
+    }
+
+    fn lag(&self) -> Duration {
+        if self.round_trip == Duration::MAX {
+            millis(50)
+        } else {
+            self.round_trip
+        }
+    }
+
+    fn patience(&self) -> Duration {
+        (millis(250) + self.lag() * 2) * (1 << self.attempt.min(2))
+    }
+
+    async fn begin(&mut self, dest: u16, am_type: u8, request: &[u8]) -> Check<Answer> {
+        while self.next_answer(&mut Duration::default()).await?.is_some() {}
+        self.commanded |= !matches!(request.first(), Some(0x0A | 0x17));
+        let sent = Instant::now();
+        self.send(dest, am_type, request).await?;
+        Ok(Answer {
+            dest,
+            request: request.to_vec(),
+            sent,
+            messages: Vec::new(),
+        })
+    }
+
+    /// Sends a request once, and takes its answer to the end.
+    pub async fn ask(&mut self, dest: u16, request: &[u8]) -> Check<Answer> {
+        let mut answer = self.begin(dest, self.am_type, request).await?;
+        while answer.messages.len() < MOST_MESSAGES
+            && let Some(heard) = self.next_answer(&mut self.patience()).await?
+        {
+            let complete = heard.report().is_none_or(|report| report.last);
+            if answer.messages.is_empty() && heard.at > answer.sent {
+                self.round_trip = self.round_trip.min(heard.at - answer.sent);
+            }
+            answer.messages.push(heard);
+            if complete {
+                return Ok(answer);
+            }
+        }
+        self.fence(&mut answer).await?;
+        Ok(answer)
+    }
+
+    /// Sends a request that is safe to repeat until it is answered.
+    pub async fn command(&mut self, dest: u16, request: &[u8]) -> Check<Answer> {
+        let mut answer = self.ask(dest, request).await?;
+        for _ in 0..3 {
+            if answer.messages.is_empty() {
+                answer = self.ask(dest, request).await?;
+            }
+        }
+        Ok(answer)
+    }
+
+    pub async fn expect_at(&mut self, dest: u16, request: &[u8], expected: &[u8]) -> Check {
+        let answer = self.command(dest, request).await?;
+        answer.require(answer.is(expected), hex(expected))
+    }
+
+    pub async fn expect(&mut self, request: &[u8], expected: &[u8]) -> Check {
+        self.expect_at(self.dest, request, expected).await
+    }
+
+    /// Sends something that may well get no answer, and takes whatever it does cause.
+    pub async fn provoke(&mut self, dest: u16, am_type: u8, payload: &[u8]) -> Check<Answer> {
+        let mut answer = self.begin(dest, am_type, payload).await?;
+        self.finish(&mut answer).await?;
+        Ok(answer)
+    }
+
+    pub async fn expect_silence(&mut self, dest: u16, am_type: u8, payload: &[u8]) -> Check {
+        let answer = self.provoke(dest, am_type, payload).await?;
+        answer.require(answer.messages.is_empty(), "no answer")
+    }
+
+    /// Adds anything more that the request causes to its answer.
+    pub async fn finish(&mut self, answer: &mut Answer) -> Check {
+        // A mote may drop an answer that it has not begun when the next request comes.
+        self.listen(answer, millis(40) + self.lag() * 2).await?;
+        self.fence(answer).await
+    }
+
+    /// Leaves nothing on its way that could be taken for the answer to the next request.
+    pub async fn settle(&mut self) -> Check {
+        let mut nothing = Answer {
+            dest: self.dest,
+            request: Vec::new(),
+            sent: Instant::now(),
+            messages: Vec::new(),
+        };
+        self.finish(&mut nothing).await
+    }
+
+    async fn fence(&mut self, answer: &mut Answer) -> Check {
+        // They differ in kind, so that one fault does not stop them all, and in their responses.
+        let (register, deregister): (&[u8], &[u8]) = match self.role {
+            Role::Mote => (&[0x02, 0xFF, 0x7F], &[0x06, 0xFF, 0x7F]),
+            Role::Receiver => (EMPTY_REGISTRATION, &[0x07, 0x12, 0xFF, 0x7F]),
+        };
+        let kinds = [
+            &[0x3A, 0, 0],
+            register,
+            &[0x36, 0, 0],
+            deregister,
+            &[0x32, 0, 0],
+            &[0x1B, 0x10, 0, 0, 0, 0],
+        ];
+        let awaited = answer
+            .request
+            .first()
+            .and_then(|&id| Id(id).plain_response());
+        let (mut left, mut wait, mut used) = (
+            self.line.timeout + self.lag() * 8,
+            self.patience(),
+            Vec::new(),
+        );
+        while !left.is_zero() || used.len() < 4 {
+            self.fences += 1;
+            let fence = kinds[self.fences % kinds.len()];
+            let id = Id(fence[0]);
+            if id.plain_response() == awaited {
+                continue;
+            }
+            used.push(id);
+            self.send(self.dest, self.am_type, fence).await?;
+            left = left.saturating_sub(wait);
+            let mut this = wait;
+            wait = (wait * 3 / 2).min(self.line.timeout / 2).max(wait);
+            while let Some(heard) = self.next_answer(&mut this).await? {
+                if heard.id().answers(id) {
+                    return Ok(());
+                }
+                if !used.iter().any(|&id| heard.id().answers(id))
+                    && answer.messages.len() < MOST_MESSAGES
+                {
+                    answer.messages.push(heard);
+                }
+            }
+        }
+        self.halted = true;
+        broken(
+            format!("{}, then {} other requests", answer.asked(), used.len()),
+            "an answer to each of those",
+            answer.came(),
+        )
+    }
+}
