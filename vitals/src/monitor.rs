@@ -203,9 +203,9 @@ impl Monitor {
                 milli(self.limits.min_rate_bpm),
                 milli(self.limits.max_rate_bpm),
             );
-            self.judge(Alarm::RateTooLow, rate < low, rate >= low + RATE_HYSTERESIS);
+            self.judge(Alarm::RateLow, rate < low, rate >= low + RATE_HYSTERESIS);
             self.judge(
-                Alarm::RateTooHigh,
+                Alarm::RateHigh,
                 rate > high,
                 rate <= high.saturating_sub(RATE_HYSTERESIS),
             );

@@ -214,8 +214,8 @@ fn name(alarm: Alarm) -> &'static str {
     match alarm {
         Alarm::SkippedBeat => "skipped_beat",
         Alarm::LowVariability => "low_variability",
-        Alarm::RateTooLow => "rate_too_low",
-        Alarm::RateTooHigh => "rate_too_high",
+        Alarm::RateLow => "rate_low",
+        Alarm::RateHigh => "rate_high",
         Alarm::SignalLost => "signal_lost",
         Alarm::SignalFound => "signal_found",
         _ => "other",

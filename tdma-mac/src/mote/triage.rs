@@ -268,8 +268,8 @@ fn alarm_kind(event: monitor::Event) -> Option<AlarmKind> {
     Some(match alarm {
         monitor::Alarm::SkippedBeat => AlarmKind::SKIPPED_BEAT,
         monitor::Alarm::LowVariability => AlarmKind::LOW_VARIABILITY,
-        monitor::Alarm::RateTooLow => AlarmKind::RATE_LOW,
-        monitor::Alarm::RateTooHigh => AlarmKind::RATE_HIGH,
+        monitor::Alarm::RateLow => AlarmKind::RATE_LOW,
+        monitor::Alarm::RateHigh => AlarmKind::RATE_HIGH,
         monitor::Alarm::SignalLost => AlarmKind::SIGNAL_LOST,
         monitor::Alarm::SignalFound => AlarmKind::SIGNAL_FOUND,
         _ => return None,

@@ -10,9 +10,9 @@ pub enum Alarm {
     /// SDNN is under the limit. The episode ends a quarter above it.
     LowVariability,
     /// The heart rate is under the limit. The episode ends 5 beats a minute above it.
-    RateTooLow,
+    RateLow,
     /// The heart rate is over the limit. The episode ends 5 beats a minute below it.
-    RateTooHigh,
+    RateHigh,
     /// The input has stopped looking like an ECG, or has not begun to in its first 5 s.
     SignalLost,
     /// The episode of [`Self::SignalLost`] has ended. This has no episode of its own.
@@ -25,8 +25,8 @@ impl Alarm {
         Self::SignalFound,
         Self::SkippedBeat,
         Self::LowVariability,
-        Self::RateTooLow,
-        Self::RateTooHigh,
+        Self::RateLow,
+        Self::RateHigh,
         Self::SignalLost,
     ];
 

@@ -42,18 +42,15 @@ fn a_beat_is_skipped_at_1_92_s_and_not_before() {
 
 #[test]
 fn each_episode_is_raised_once() {
-    use Alarm::{LowVariability, RateTooHigh, RateTooLow, SkippedBeat};
+    use Alarm::{LowVariability, RateHigh, RateLow, SkippedBeat};
     let cases: [(&[_], &[Alarm]); 5] = [
         (
             &[(9, 0.8), (1, 2.2), (9, 0.8), (1, 2.2), (2, 0.8)],
             &[SkippedBeat, SkippedBeat],
         ),
-        (&[(5, 0.8), (20, 2.2)], &[SkippedBeat, RateTooLow]),
-        (
-            &[(20, 0.35), (15, 0.6), (20, 0.35)],
-            &[RateTooHigh, RateTooHigh],
-        ),
-        (&[(15, 1.55), (15, 1.45), (15, 1.55)], &[RateTooLow]),
+        (&[(5, 0.8), (20, 2.2)], &[SkippedBeat, RateLow]),
+        (&[(20, 0.35), (15, 0.6), (20, 0.35)], &[RateHigh, RateHigh]),
+        (&[(15, 1.55), (15, 1.45), (15, 1.55)], &[RateLow]),
         (
             &[(90, 0.8), (1, 1.0), (90, 0.8)],
             &[LowVariability, LowVariability],

@@ -257,8 +257,8 @@ fn kind(alarm: Alarm) -> Option<AlarmKind> {
     Some(match alarm {
         Alarm::SkippedBeat => AlarmKind::SKIPPED_BEAT,
         Alarm::LowVariability => AlarmKind::LOW_VARIABILITY,
-        Alarm::RateTooLow => AlarmKind::RATE_LOW,
-        Alarm::RateTooHigh => AlarmKind::RATE_HIGH,
+        Alarm::RateLow => AlarmKind::RATE_LOW,
+        Alarm::RateHigh => AlarmKind::RATE_HIGH,
         Alarm::SignalLost => AlarmKind::SIGNAL_LOST,
         _ => return None,
     })
