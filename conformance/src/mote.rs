@@ -58,6 +58,7 @@ suite! { Cdtp, Mote;
     "cdtp.adaptive.no-time" Must ["MAC-GRANT-2" "MAC-GRANT-1"] "A grant too short for a frame gets no data" => adaptive::no_time;
     "cdtp.adaptive.duplicate" Must ["MAC-GRANT-3"] "A poll with a stale turn is ignored for 250 ms" => adaptive::duplicate;
     "cdtp.adaptive.backlog" Must ["MAC-GRANT-4"] "The backlog is zero just when nothing is left" => adaptive::backlog;
+    "cdtp.adaptive.fresh" Should ["MAC-GRANT-5"] "A visit's first poll takes all samples up to that moment" => adaptive::fresh;
     "cdtp.adaptive.hold" Must ["MAC-ACK-2" "MAC-ACK-1"] "Unacknowledged frames are sent again, alike and in order" => held::hold;
     "cdtp.adaptive.forget" Must ["MAC-ACK-3"] "Frames before `next` are forgotten" => held::forget;
     "cdtp.adaptive.arrived" Must ["MAC-ACK-3" "MAC-ACK-2"] "Frames in `arrived` are left out, and the others sent" => held::arrived;
@@ -116,6 +117,8 @@ struct Mote {
     found: Found,
     /// Why cases that need samples cannot run.
     dry: Option<&'static str>,
+    /// How long the mote may keep samples in an unfinished block. Most finish it when polled.
+    lag: Duration,
     adaptive: bool,
     turn: Turn,
     /// What the next adaptive poll acknowledges.
@@ -130,6 +133,11 @@ impl Mote {
 
     async fn pause(&mut self, time: Duration) -> Check {
         Ok(self.port.line.pause(time).await?)
+    }
+
+    /// Waits until this much more of the signal is ready to be sent.
+    async fn gather(&mut self, time: Duration) -> Check {
+        self.pause(time + self.lag).await
     }
 
     fn needs_samples(&self) -> Check {

@@ -2,8 +2,8 @@
 
 use cdtp::{Backlog, Poll, Progress, Turn};
 
-use super::Mote;
-use crate::case::{Check, skip};
+use super::{Form, Mote};
+use crate::case::{Check, skip, suspect};
 use crate::line::millis;
 use crate::messaging::ALL;
 use crate::port::Answer;
@@ -180,6 +180,22 @@ pub async fn backlog(mote: &mut Mote) -> Check {
     answer.require(
         last.is_some_and(|progress| progress.backlog == Backlog::NONE),
         "no backlog, since no channel was polled",
+    )
+}
+
+pub async fn fresh(mote: &mut Mote) -> Check {
+    mote.needs_adaptive()?;
+    mote.needs_samples()?;
+    if mote.found.form == Form::Threshold {
+        return skip("the mote is in threshold form");
+    }
+    if mote.lag.is_zero() || mote.measure_lag().await?.is_zero() {
+        return Ok(());
+    }
+    suspect(
+        "a poll every 110 ms",
+        "samples in each answer",
+        "some answers with none",
     )
 }
 

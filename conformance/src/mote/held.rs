@@ -83,7 +83,7 @@ impl Mote {
         };
         let (mut held, mut answer) = (Vec::new(), take.answer);
         for _ in 0..count + 6 {
-            self.pause(millis(60)).await?;
+            self.gather(millis(60)).await?;
             // What has arrived is not named, so a fault in that does not fail every case.
             answer = self.poll_acking(self.plain_poll().ack).await?;
             for frame in frames(&answer) {

@@ -19,7 +19,7 @@ fn sampled(take: &Take) -> u16 {
 
 pub async fn own_address(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
-    mote.pause(millis(100)).await?;
+    mote.gather(millis(100)).await?;
     let answer = mote.get(ALL).await?;
     let Some(address) = answer.reports().next().map(|report| report.mote.0) else {
         return answer.suspect("a report");
@@ -67,7 +67,7 @@ pub async fn select_none(mote: &mut Mote) -> Check {
     mote.selection()?;
     mote.needs_samples()?;
     mote.visit(ALL).await?;
-    mote.pause(millis(200)).await?;
+    mote.gather(millis(200)).await?;
     mote.select(0).await?;
     mote.visit(ALL)
         .await?
@@ -101,7 +101,7 @@ pub async fn channels(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
     let (one, mut whole) = (mote.csw(), mote.sample(100).await?);
     for wanted in [ALL & !one, 0] {
-        mote.pause(millis(100)).await?;
+        mote.gather(millis(100)).await?;
         let take = mote.visit(wanted).await?;
         if sampled(&take) & !wanted != 0 || take.timings().next().is_some() {
             return take.suspect(
@@ -118,7 +118,7 @@ pub async fn channels(mote: &mut Mote) -> Check {
         }
     }
     whole.append(mote.visit(ALL).await?);
-    mote.pause(millis(60)).await?;
+    mote.gather(millis(60)).await?;
     whole.append(mote.visit(ALL).await?);
     whole.in_a_row("polls that leave the channel out", mote.is_lossy())
 }
@@ -127,7 +127,7 @@ pub async fn kept(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
     let mut whole = mote.sample(100).await?;
     for pause in [500, 60] {
-        mote.pause(millis(pause)).await?;
+        mote.gather(millis(pause)).await?;
         let take = mote.visit(ALL).await?;
         take.in_a_row("nothing for a while", true)?;
         whole.append(take);
@@ -139,7 +139,7 @@ pub async fn classic(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
     mote.visit(ALL).await?;
     mote.visit_as(false, ALL).await?;
-    mote.pause(millis(100)).await?;
+    mote.gather(millis(100)).await?;
     let mut answer = mote.get(ALL).await?;
     mote.port.finish(&mut answer).await?;
     let classic = answer
@@ -153,11 +153,11 @@ pub async fn classic(mote: &mut Mote) -> Check {
     // So few samples cannot fill a slot, so the answer has not run out of time.
     let marked = answer.reports().position(|report| report.last);
     answer.require(
-        marked == Some(classic - 1),
+        marked == Some(classic - 1) || marked.is_none() && !mote.lag.is_zero(),
         "`last` on the final report, and on no other",
     )?;
     // These need several frames, and may run out of time.
-    mote.pause(millis(500)).await?;
+    mote.gather(millis(500)).await?;
     let mut answer = mote.get(ALL).await?;
     mote.port.finish(&mut answer).await?;
     let marked = answer.reports().position(|report| report.last);
@@ -187,7 +187,7 @@ async fn classic_stream(mote: &mut Mote) -> Check<Take> {
     let mut whole = mote.visit_as(false, ALL).await?;
     // After the longest pause an answer needs several frames.
     for pause in [60, 400, 60] {
-        mote.pause(millis(pause)).await?;
+        mote.gather(millis(pause)).await?;
         whole.append(mote.visit_as(false, ALL).await?);
     }
     Ok(whole)

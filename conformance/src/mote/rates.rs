@@ -77,8 +77,9 @@ fn due(run: &Timing, index: SampleIndex, origin: &Timing) -> f64 {
 
 async fn keeps_rate(mote: &mut Mote, rate: Rate, changed: bool) -> Check {
     const VISITS: usize = 30;
+    let step = millis(90) + mote.lag / 8;
     let before = hex(&rate_request(rate, mote.csw()));
-    mote.pause(millis(300)).await?;
+    mote.gather(millis(300)).await?;
     let take = mote.visit_as_new_host().await?;
     let first = if changed {
         Some(begins_run(&take, &before, Some(rate))?)
@@ -99,9 +100,16 @@ async fn keeps_rate(mote: &mut Mote, rate: Rate, changed: bool) -> Check {
     } else {
         2.0
     } / rate.as_f64();
+    // A block that is finished between polls waits for the next.
+    let grain = grain
+        + if mote.lag.is_zero() {
+            0.0
+        } else {
+            step.as_secs_f64() * 1.5
+        };
     let (start, mut leads, mut breaks, mut count) = (Instant::now(), Vec::new(), 0, 0);
     for visit in 1..=VISITS {
-        mote.pause(millis(90)).await?;
+        mote.pause(step).await?;
         let take = if visit == VISITS {
             mote.visit_as_new_host().await?
         } else {

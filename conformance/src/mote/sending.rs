@@ -30,8 +30,16 @@ impl Mote {
 
     /// What is sampled once what was under way in an earlier form has gone.
     async fn sample_afresh(&mut self, time: u64) -> Check<Take> {
-        self.pause(millis(120)).await?;
+        self.gather(millis(120)).await?;
         self.sample(time).await
+    }
+
+    /// The same in a lossy form, whose blocks may take many times as long to fill.
+    async fn sample_lossy(&mut self, time: u64) -> Check<Take> {
+        let mut take = self.sample_afresh(time).await?;
+        let seconds = (self.lag * 30).as_secs() as u32;
+        self.visit_until(&mut take, seconds, Take::end).await?;
+        Ok(take)
     }
 
     /// Visits until `found` finds something, for at most `seconds`.
@@ -138,14 +146,14 @@ pub async fn withheld(mote: &mut Mote) -> Check {
     needs_every_frame(mote)?;
     let (selection, mut whole) = (mote.selection()?, mote.sample(100).await?);
     let before = mote.send_as(SUMMARY, 0).await?;
-    mote.pause(millis(500)).await?;
+    mote.gather(millis(500)).await?;
     // A mote may send the history that it holds for alarms. A break in the run makes it let go.
     mote.order(&message(0x0E, &[], 0)).await?;
-    mote.pause(millis(60)).await?;
+    mote.gather(millis(60)).await?;
     mote.order(&message(0x0E, &[], selection)).await?;
-    mote.pause(millis(150)).await?;
+    mote.gather(millis(150)).await?;
     mote.send_as(RAW, 0).await?;
-    mote.pause(millis(150)).await?;
+    mote.gather(millis(150)).await?;
     let after = mote.visit(ALL).await?;
     let before = format!("{before}, and raw form again");
     after.in_a_row(&before, true)?;
@@ -213,7 +221,7 @@ pub async fn threshold(mote: &mut Mote) -> Check {
     let time = (60_000.0 / mote.rate()?.as_f64()).max(300.0) as u64;
     // No sample lies below the lowest level.
     let before = mote.send_as(THRESHOLD, i16::MIN as u16).await?;
-    let take = mote.sample_afresh(time).await?;
+    let take = mote.sample_lossy(time).await?;
     take.in_a_row(&before, false)?;
     let mut values: Vec<_> = segments(&take)
         .iter()
@@ -226,7 +234,7 @@ pub async fn threshold(mote: &mut Mote) -> Check {
     for level in [i16::MAX, values[values.len() * 3 / 4].saturating_add(8)] {
         let before = mote.send_as(THRESHOLD, level as u16).await?;
         let take = mote
-            .sample_afresh(if level == i16::MAX { time } else { time * 3 })
+            .sample_lossy(if level == i16::MAX { time } else { time * 3 })
             .await?;
         take.in_a_row(&before, false)?;
         let segments = segments(&take);
@@ -267,7 +275,7 @@ pub async fn lines(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
     for bound in [3, 20] {
         let before = mote.send_as(LINES, bound.into()).await?;
-        let mut take = mote.sample_afresh(250).await?;
+        let mut take = mote.sample_lossy(250).await?;
         // A line spans up to 255 samples.
         let seconds = 1 + (600.0 / mote.rate()?.as_f64()) as u32;
         let stated = |take: &Take| {
@@ -308,7 +316,7 @@ pub async fn raw(mote: &mut Mote) -> Check {
             Err(Stop::Skip(_)) if mote.found.form != Form::Threshold => {}
             other => drop(other?),
         }
-        mote.pause(millis(100)).await?;
+        mote.gather(millis(100)).await?;
     }
     let take = mote.sample_afresh(200).await?;
     take.in_a_row("raw form", true)?;

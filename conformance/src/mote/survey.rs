@@ -1,5 +1,7 @@
 //! Learning a mote's settings, and putting them back.
 
+use std::time::Duration;
+
 use cdtp::{Channel, Csw, Encoding, Rate, Record, Turn};
 
 use super::{Form, Found, Mote};
@@ -34,6 +36,7 @@ impl Mote {
             channel: Channel::ECG,
             found: Found::default(),
             dry: None,
+            lag: Duration::ZERO,
             adaptive: false,
             turn: Turn::new(0),
             taken: None,
@@ -97,7 +100,30 @@ impl Mote {
         }
         self.find_rate_and_form().await?;
         self.find_address().await?;
-        self.reset().await
+        self.reset().await?;
+        self.lag = self.measure_lag().await?;
+        Ok(())
+    }
+
+    /// Polls often, and returns the longest wait for samples if some polls bring none.
+    pub async fn measure_lag(&mut self) -> Check<Duration> {
+        const STEP: Duration = millis(110);
+        let (mut empty, mut longest, mut blocks) = (0, 0, 0);
+        self.visit(ALL).await?;
+        while self.dry.is_none() && blocks < 3 && empty < 30 {
+            self.pause(STEP).await?;
+            if self.visit(ALL).await?.end().is_some() {
+                (longest, empty, blocks) = (empty.max(longest), 0, blocks + 1);
+            } else {
+                empty += 1;
+            }
+        }
+        // A quiet stretch of signal makes a block last half as long again.
+        Ok(if longest == 0 {
+            Duration::ZERO
+        } else {
+            STEP * (longest + 2) * 3 / 2
+        })
     }
 
     async fn find_rate_and_form(&mut self) -> Check {

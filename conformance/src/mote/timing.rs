@@ -81,9 +81,9 @@ pub async fn new_run(mote: &mut Mote) -> Check {
     let mut earlier = mote.sample(100).await?;
     mote.select(0).await?;
     earlier.append(mote.visit(ALL).await?);
-    mote.pause(millis(100)).await?;
+    mote.gather(millis(100)).await?;
     mote.select(selection).await?;
-    mote.pause(millis(150)).await?;
+    mote.gather(millis(150)).await?;
     let (take, before) = (
         mote.visit(ALL).await?,
         "0E 00 00, and the selection again after 100 ms",
@@ -99,7 +99,7 @@ pub async fn new_run(mote: &mut Mote) -> Check {
 pub async fn late_host(mote: &mut Mote) -> Check {
     mote.needs_samples()?;
     mote.visit(ALL).await?;
-    mote.pause(millis(400)).await?;
+    mote.gather(millis(400)).await?;
     let take = mote.visit_as_new_host().await?;
     let (Some(timing), Some(end)) = (take.timings().last(), take.end()) else {
         return take.suspect(

@@ -240,7 +240,7 @@ impl Mote {
     /// Empties the mote, lets it sample for so many milliseconds, and takes that.
     pub async fn sample(&mut self, millis: u64) -> Check<Take> {
         self.visit(crate::messaging::ALL).await?;
-        self.pause(crate::line::millis(millis)).await?;
+        self.gather(crate::line::millis(millis)).await?;
         self.visit(crate::messaging::ALL).await
     }
 }

@@ -124,6 +124,21 @@ async fn a_mote_whose_frames_are_bare_messages_passes() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_mote_that_sends_only_full_blocks_gets_a_warning_and_no_more() {
+    // Within a quiet time, which here never ends, a poll finishes no block.
+    let lazy = frames(|body| {
+        let mut body = body.to_vec();
+        if body.len() >= 19 && body[9..11] == [0xCD, 0x17] {
+            body[16] = 0xF0;
+        }
+        vec![body]
+    });
+    let report = run(relay(mote(|_| {}).spawn(), lazy, untouched), &cdtp()).await;
+    assert!(report.passed(), "{report}");
+    assert_eq!(ids(&report, Verdict::Warn), ["cdtp.adaptive.fresh"]);
+}
+
+#[tokio::test(start_paused = true)]
 async fn stalls_fail_no_correct_device() {
     for seed in 0..12 {
         let device = match seed % 4 {
