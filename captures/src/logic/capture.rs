@@ -101,6 +101,16 @@ impl<R: Read + Seek> Capture<R> {
         each: impl FnMut(Edge) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let suited = self.threshold(probe).ok_or(Error::NoSuchProbe(probe))?;
+        if self.probes()[probe].signal == Signal::Flat {
+            // It may only seem so, if damage to another probe ended the first reading before it.
+            // There is no threshold for it then, and that damage is the answer.
+            return scan(
+                &mut self.source,
+                self.format,
+                self.options,
+                &mut Survey::default(),
+            );
+        }
         let analog = matches!(self.probes()[probe].signal, Signal::Analog { .. });
         // A VCD holds each value until the next, so nothing lies between two of them.
         let interpolate = analog && self.format != Format::Vcd;

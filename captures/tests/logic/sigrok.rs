@@ -89,3 +89,20 @@ fn a_broken_session_says_what_is_missing() {
     assert!(complaint(session(&METADATA.replace("size=2", "size=0"), &[])).contains("unitsize"));
     assert!(complaint(session(&METADATA.replace("2.5", "0"), &[])).contains("sample rate"));
 }
+
+#[test]
+fn a_probe_that_lies_behind_damage_reports_it_and_gives_no_edges() {
+    let volts: Vec<u8> = [1.0f32, -1.0]
+        .iter()
+        .flat_map(|v| v.to_le_bytes())
+        .collect();
+    let chunks = [
+        ("logic-1-1", &[0; 4][..]),
+        ("logic-1-3", &[0; 4]),
+        ("analog-1-20-1", &volts),
+    ];
+    let mut capture = open(session(&format!("{METADATA}analog20=C\n"), &chunks)).unwrap();
+    let (edges, result) = read(&mut capture, 2);
+    assert_eq!(edges, []);
+    assert!(result.unwrap_err().to_string().contains("logic-1"));
+}
