@@ -1,7 +1,7 @@
 //! `motewire emulate`: play a device in real time, on a pty or a TCP port.
 
 mod args;
-mod cue;
+
 mod device;
 
 pub use args::Args;

@@ -11,6 +11,7 @@ mod outcome;
 mod pulses;
 mod sim;
 mod vitals;
+mod ward_args;
 
 use std::process::ExitCode;
 

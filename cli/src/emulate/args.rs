@@ -7,8 +7,8 @@ use cdtp::Rate;
 use clap::ValueEnum;
 use motewire_gateway::emulate::{Build, Fault, Target};
 
-use super::cue::{self, Cue};
 use crate::decode::report::LayoutChoice;
+use crate::ward_args::{self, Cue, Mode, Station};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -61,7 +61,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "A mote or a ward")]
     pub seed: Option<u64>,
     /// Make an ECG flat, which raises an alarm: 7@20+3 is mote 7, or `all`, at 20 s, for 3 s
-    #[arg(long, value_name = "MOTE@S+S", value_parser = cue::lasting, help_heading = "A mote or a ward")]
+    #[arg(long, value_name = "MOTE@S+S", value_parser = ward_args::lasting, help_heading = "A mote or a ward")]
     pub pause: Vec<Cue>,
 
     /// Its address [default: 1]
@@ -86,13 +86,13 @@ pub struct Args {
     )]
     pub loss: Option<f64>,
     /// Take a mote out of range
-    #[arg(long, value_name = "MOTE@S+S", value_parser = cue::lasting, help_heading = "A ward")]
+    #[arg(long, value_name = "MOTE@S+S", value_parser = ward_args::lasting, help_heading = "A ward")]
     pub outage: Vec<Cue>,
     /// Reboot a mote
-    #[arg(long, value_name = "MOTE@S", value_parser = cue::instant, help_heading = "A ward")]
+    #[arg(long, value_name = "MOTE@S", value_parser = ward_args::instant, help_heading = "A ward")]
     pub reboot: Vec<Cue>,
     /// Restart the receiver
-    #[arg(long, value_name = "S", value_parser = cue::time, help_heading = "A ward")]
+    #[arg(long, value_name = "S", value_parser = ward_args::time, help_heading = "A ward")]
     pub restart: Vec<Duration>,
 }
 
@@ -128,24 +128,6 @@ impl Kind {
             Self::Forwarder => "forwarder",
         }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Mode {
-    /// Answers both kinds of poll, analyses its ECG and offers every form of sending
-    Adaptive,
-    /// Knows only the published scheme
-    Classic,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Station {
-    /// A mote that runs the coordinator
-    Receiver,
-    /// A plain bridge of TinyOS 1.x: the host must run the coordinator
-    Tosbase,
-    /// A plain bridge of TinyOS 2.x
-    Basestation,
 }
 
 fn fault(name: &str) -> Result<Fault, &'static str> {

@@ -1,15 +1,15 @@
 //! From the options to a device.
 
 use std::hash::{BuildHasher, RandomState};
-use std::time::Duration;
 
 use am_framing::Layout;
 use anyhow::{bail, ensure};
 use cdtp::MoteId;
 use motewire_gateway::emulate::{Emulator, Forwarder, MoteOptions, WardOptions};
-use motewire_sim::{Action, Reduction, Signal, Trigger};
+use motewire_sim::{Reduction, Signal};
 
-use super::args::{Args, Kind, Mode, Station};
+use super::args::{Args, Kind};
+use crate::ward_args::{self, Mode, Station};
 
 pub enum Device {
     Serial(Emulator),
@@ -102,10 +102,7 @@ fn seed(args: &Args) -> u64 {
 }
 
 fn mode(args: &Args) -> cdtp::Mode {
-    match args.mode {
-        Some(Mode::Classic) => cdtp::Mode::Classic,
-        Some(Mode::Adaptive) | None => cdtp::Mode::Adaptive,
-    }
+    args.mode.unwrap_or(Mode::Adaptive).into()
 }
 
 fn mote(args: &Args) -> anyhow::Result<Emulator> {
@@ -140,24 +137,8 @@ fn ward(args: &Args, layout: Option<Layout>) -> anyhow::Result<Emulator> {
     network.loss = args.loss.unwrap_or(0.0);
     (network.mode, network.seed, network.oximeters) = (mode(args), seed(args), true);
     network.reduction = (network.mode != cdtp::Mode::Classic).then_some(Reduction::Raw);
-    network.station = match args.station {
-        Some(Station::Tosbase) => motewire_sim::Station::TosBase,
-        Some(Station::Basestation) => motewire_sim::Station::BaseStation,
-        Some(Station::Receiver) | None => motewire_sim::Station::Receiver,
-    };
-    let mut plan = |at: Duration, action| network.script.push((Trigger::At(at), action));
-    for cue in &args.pause {
-        plan(cue.at, Action::Pause(cue.mote, cue.length));
-    }
-    for cue in &args.outage {
-        plan(cue.at, Action::Outage(cue.mote, cue.length));
-    }
-    for cue in &args.reboot {
-        plan(cue.at, Action::Reboot(cue.mote));
-    }
-    for &at in &args.restart {
-        plan(at, Action::RestartCoordinator);
-    }
+    network.station = args.station.unwrap_or(Station::Receiver).into();
+    network.script = ward_args::script(&args.pause, &args.outage, &args.reboot, &args.restart);
     network.check()?;
     if let Some(path) = &args.ecg {
         network.signals = Signal::from_wfdb(path, network.rate, network.motes.into())?;

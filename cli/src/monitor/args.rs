@@ -73,7 +73,7 @@ pub struct Args {
     )]
     pub layout: LayoutChoice,
     /// The AM type that carries C/D TP
-    #[arg(long, value_name = "TYPE", default_value = "0xcd", value_parser = am_type)]
+    #[arg(long, value_name = "TYPE", default_value = "0xcd", value_parser = crate::decode::report::byte)]
     pub cdtp_type: u8,
 
     /// Replay so many times as fast, from 0.1 to 100
@@ -211,15 +211,6 @@ fn range(text: &str) -> Result<RangeInclusive<u16>, String> {
 fn name(text: &str) -> Result<(u16, String), String> {
     let (address, name) = text.split_once('=').ok_or("write it as in 3=Anna")?;
     Ok((mote(address)?, request::tidy(name)?))
-}
-
-fn am_type(text: &str) -> Result<u8, &'static str> {
-    let lower = text.to_ascii_lowercase();
-    let hex = lower
-        .strip_prefix("0x")
-        .map(|digits| u8::from_str_radix(digits, 16));
-    hex.unwrap_or_else(|| text.parse())
-        .or(Err("give 0 to 255, or 0x00 to 0xff"))
 }
 
 fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {

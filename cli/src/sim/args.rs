@@ -3,9 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use cdtp::{MoteId, Rate};
+use cdtp::Rate;
 use clap::ValueEnum;
-use motewire_sim::{Action, Reduction, Settings, Signal, Station, Trigger};
+use motewire_sim::{Reduction, Settings, Signal};
+
+use crate::ward_args::{self, Cue, Mode, Station};
 
 const LONGEST_RUN: Duration = Duration::from_secs(30 * 24 * 3600);
 
@@ -67,8 +69,8 @@ pub struct Args {
     buffer: usize,
 
     /// What is plugged into the host; behind a bridge, the host runs the coordinator
-    #[arg(long, value_enum, default_value_t = Device::Receiver, help_heading = "Network")]
-    station: Device,
+    #[arg(long, value_enum, default_value_t = Station::Receiver, help_heading = "Network")]
+    station: Station,
     /// The most that USB delays a frame each way [default: 20 behind a bridge, else 0]
     #[arg(long, value_name = "MS", value_parser = millis, help_heading = "Network")]
     usb_delay: Option<Duration>,
@@ -114,16 +116,16 @@ pub struct Args {
     #[arg(long, value_name = "P", default_value_t = 0.0, help_heading = "Faults")]
     serial_damage: f64,
     /// Take a mote (or `all`) out of range: 7@100+8 is mote 7, at 100 s, for 8 s
-    #[arg(long, value_name = "MOTE@S+S", value_parser = spell, help_heading = "Faults")]
-    outage: Vec<(MoteId, Duration, Duration)>,
+    #[arg(long, value_name = "MOTE@S+S", value_parser = ward_args::lasting, help_heading = "Faults")]
+    outage: Vec<Cue>,
     /// Make a mote's ECG flat, as in a skipped beat
-    #[arg(long, value_name = "MOTE@S+S", value_parser = spell, help_heading = "Faults")]
-    pause: Vec<(MoteId, Duration, Duration)>,
+    #[arg(long, value_name = "MOTE@S+S", value_parser = ward_args::lasting, help_heading = "Faults")]
+    pause: Vec<Cue>,
     /// Reboot a mote
-    #[arg(long, value_name = "MOTE@S", value_parser = moment, help_heading = "Faults")]
-    reboot: Vec<(MoteId, Duration)>,
+    #[arg(long, value_name = "MOTE@S", value_parser = ward_args::instant, help_heading = "Faults")]
+    reboot: Vec<Cue>,
     /// Restart the coordinator
-    #[arg(long, value_name = "S", value_parser = seconds, help_heading = "Faults")]
+    #[arg(long, value_name = "S", value_parser = ward_args::time, help_heading = "Faults")]
     restart: Vec<Duration>,
 
     /// Print JSON lines
@@ -144,14 +146,6 @@ pub struct Args {
 }
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
-enum Mode {
-    /// Slots sized to need, acknowledgements, compression and sleep
-    Adaptive,
-    /// The published fixed slots
-    Classic,
-}
-
-#[derive(Debug, Clone, Copy, ValueEnum)]
 enum Send {
     /// Every sample
     Raw,
@@ -163,25 +157,12 @@ enum Send {
     Lines,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, ValueEnum)]
-enum Device {
-    /// A receiver mote that runs the coordinator
-    Receiver,
-    /// A TinyOS 1.x bridge
-    Tosbase,
-    /// A TinyOS 2.x bridge
-    Basestation,
-}
-
 impl Args {
     pub fn settings(&self) -> anyhow::Result<Settings> {
         let mut settings = Settings::default();
         settings.motes = self.motes;
         settings.seed = self.seed;
-        settings.mode = match self.mode {
-            Mode::Adaptive => cdtp::Mode::Adaptive,
-            Mode::Classic => cdtp::Mode::Classic,
-        };
+        settings.mode = self.mode.into();
         settings.rate = self.rate;
         let reduction = self.send.map(|send| match send {
             Send::Raw => Reduction::Raw,
@@ -195,12 +176,8 @@ impl Args {
         settings.oximeters = self.spo2;
         settings.classic_motes = self.classic_motes;
         settings.buffer = self.buffer;
-        settings.station = match self.station {
-            Device::Receiver => Station::Receiver,
-            Device::Tosbase => Station::TosBase,
-            Device::Basestation => Station::BaseStation,
-        };
-        let usual_delay = Duration::from_millis(if self.station == Device::Receiver {
+        settings.station = self.station.into();
+        let usual_delay = Duration::from_millis(if self.station == Station::Receiver {
             0
         } else {
             20
@@ -214,35 +191,12 @@ impl Args {
         settings.burst = self.burst.unwrap_or_default();
         settings.duplicates = self.duplicates;
         settings.serial_damage = self.serial_damage;
-        settings.script = self
-            .script()
-            .map(|(time, action)| (Trigger::At(time), action))
-            .collect();
+        settings.script = ward_args::script(&self.pause, &self.outage, &self.reboot, &self.restart);
         if let Some(path) = &self.ecg {
             settings.check()?;
             settings.signals = Signal::from_wfdb(path, self.rate, self.motes.into())?;
         }
         Ok(settings)
-    }
-
-    fn script(&self) -> impl Iterator<Item = (Duration, Action)> {
-        let outages = self
-            .outage
-            .iter()
-            .map(|&(mote, at, length)| (at, Action::Outage(mote, length)));
-        let pauses = self
-            .pause
-            .iter()
-            .map(|&(mote, at, length)| (at, Action::Pause(mote, length)));
-        let reboots = self
-            .reboot
-            .iter()
-            .map(|&(mote, at)| (at, Action::Reboot(mote)));
-        let restarts = self
-            .restart
-            .iter()
-            .map(|&at| (at, Action::RestartCoordinator));
-        outages.chain(pauses).chain(reboots).chain(restarts)
     }
 }
 
@@ -263,27 +217,4 @@ fn length(text: &str) -> Result<Duration, String> {
 
 fn millis(text: &str) -> Result<Duration, String> {
     Ok(seconds(text)? / 1000)
-}
-
-fn moment(text: &str) -> Result<(MoteId, Duration), String> {
-    let (mote, time) = text
-        .split_once('@')
-        .ok_or("expected a mote, `@` and a time, as in 7@100")?;
-    let mote = match mote {
-        "all" => MoteId::BROADCAST,
-        number => MoteId(
-            number
-                .parse()
-                .map_err(|_| "expected a mote's number, or `all`, before the `@`")?,
-        ),
-    };
-    Ok((mote, seconds(time)?))
-}
-
-fn spell(text: &str) -> Result<(MoteId, Duration, Duration), String> {
-    let (start, length) = text
-        .split_once('+')
-        .ok_or("expected a `+` and a length, as in 7@100+8")?;
-    let (mote, at) = moment(start)?;
-    Ok((mote, at, seconds(length)?))
 }

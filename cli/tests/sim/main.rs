@@ -161,7 +161,7 @@ fn bad_options_and_files_exit_with_2_and_say_why() {
         ("--seconds 1e9", "from 0 to 2592000"),
         ("--slot 64", "from 65 to 200"),
         ("--outage 11@1+1", "the mote of a fault"),
-        ("--outage 1@1", "7@100+8"),
+        ("--outage 1@1", "a length"),
         ("--mode classic --send summary", "adaptive"),
         ("--ecg missing", "missing"),
         ("--ecg cut", "cut.dat"),
