@@ -2,7 +2,7 @@
 //!
 //! Each type takes samples at 25 to 10,000 Hz in any unit, with the pulse pointing up, as an
 //! oximeter shows it; negate raw light readings. A sample that is not finite, or is beyond ±10¹²,
-//! repeats the one before. A flat signal gives no rate, but noise is not told from a weak pulse.
+//! repeats the one before. A flat signal gives no rate, and nor does noise: pulses must look alike.
 //!
 //! ```
 //! use core::f32::consts::TAU;
@@ -28,6 +28,7 @@ mod filter;
 mod motion;
 mod pulse_rate;
 mod pulses;
+mod quality;
 mod rls;
 mod tracker;
 

@@ -50,11 +50,13 @@ fn bidmc_breathing_is_within_two_a_minute_at_unusual_rates_too() {
 
 #[test]
 #[ignore = "needs ../shared/data"]
-fn cancellation_lowers_the_error_of_the_wrist_pulse() {
-    let [cancel, gate, ignore] = ["cancel", "gate", "ignore"].map(|motion| {
-        let run = score("wrist", ".edf", &format!("--find pulse --motion {motion}"));
-        assert_eq!(run.last("/answered"), run.last("/windows"));
-        run.last("/mean_absolute_error")
-    });
-    assert!(cancel < gate && cancel < ignore, "{cancel} {gate} {ignore}");
+fn cancellation_lowers_the_error_of_the_wrist_pulse_in_every_exercise() {
+    for ending in ["walk.edf", "bike.edf", "run.edf"] {
+        let [cancel, gate] = ["cancel", "gate"].map(|motion| {
+            let run = score("wrist", ending, &format!("--find pulse --motion {motion}"));
+            assert_eq!(run.last("/answered"), run.last("/windows"));
+            run.last("/mean_absolute_error")
+        });
+        assert!(cancel < gate && cancel < 9.0, "{ending} {cancel} {gate}");
+    }
 }

@@ -1,6 +1,7 @@
 use super::filter::{Biquad, Decimator, SECOND, TICK_HZ};
 use super::pulses::{Moment, Wave, Waves};
-use super::tracker::{Grid, Tracker, normalise};
+use super::quality::Quality;
+use super::tracker::{Grid, Tracker, background, normalise};
 use crate::ring::Ring;
 use crate::{Error, SampleRate};
 
@@ -10,20 +11,26 @@ const POINTS: usize = 100;
 /// The rate is updated every 4 s, from the time when a series has 20 s.
 const UPDATE: u64 = 4 * SECOND as u64;
 const FEWEST_POINTS: usize = 62;
-/// After this many ticks without a pulse, the history is dropped.
+/// After this many ticks without a trusted pulse, the history is dropped.
 const SILENCE: u64 = 10 * SECOND as u64;
 const RATES: usize = 113;
 const GRID: Grid<RATES> = Grid {
     lowest: 4.0,
     step: 0.5,
 };
+/// The index of twice the lowest rate.
+const DOUBLED_LOWEST: usize = (GRID.lowest / GRID.step) as usize;
 /// What is read from each pulse: the cycle's mean, the midpoint, the height and the interval.
 const FEATURES: usize = 4;
 /// Each series' say in an update: the features', then the low-passed signal's. Successive windows
 /// overlap, so all are well under one. Height and interval often show the breath's second harmonic.
-const WEIGHTS: [f32; FEATURES + 1] = [0.25, 0.25, 0.175, 0.175, 0.25];
-/// Below this rate the background of every series rises, a little faster than 1/f.
-const KNEE: f32 = 18.0;
+const WEIGHTS: [f32; FEATURES + 1] = [0.25, 0.25, 0.1, 0.1, 0.25];
+/// Below this rate the background of every series rises, nearly as 1/f².
+const KNEE: f32 = 22.0;
+/// The share of the power at twice a rate that counts for it, since a breath is no sine wave.
+const HARMONIC: f32 = 0.2;
+/// A line this far over the background is no accident, and claims the power at twice its rate.
+const CLEAR: f32 = 3.5;
 /// Added to a spectrum of mean one, so that a series without the breath cannot veto it.
 const DOUBT: f32 = 2.0;
 
@@ -36,6 +43,9 @@ const DOUBT: f32 = 2.0;
 pub struct Breathing {
     decimator: Decimator,
     waves: Waves,
+    quality: Quality,
+    /// The tick of the last pulse that was trusted.
+    trusted: u64,
     low_pass: [Biquad; 2],
     step_sum: f32,
     baseline: Ring<f32, POINTS>,
@@ -58,6 +68,8 @@ impl Breathing {
         Ok(Self {
             decimator: Decimator::new(rate)?,
             waves: Waves::new(),
+            quality: Quality::new(),
+            trusted: 0,
             low_pass: [Biquad::low_pass(0.8), Biquad::low_pass(0.8)],
             step_sum: 0.0,
             baseline: Ring::filled(0.0),
@@ -69,7 +81,7 @@ impl Breathing {
         })
     }
 
-    /// Breaths a minute. Known from about 24 s of pulses, until 10 s pass without one.
+    /// Breaths a minute. Known from about 24 s of pulses, until 10 s pass of a flat line or of noise.
     pub fn per_minute(&self) -> Option<f32> {
         self.per_minute
     }
@@ -79,8 +91,13 @@ impl Breathing {
         let Some(value) = self.decimator.push(sample) else {
             return;
         };
-        if let Some(wave) = self.waves.push(value) {
+        let wave = self.waves.push(value);
+        self.quality.push(&self.waves, wave);
+        if let Some(wave) = wave {
             self.add(&wave);
+            if self.quality.evidence.is_convinced() {
+                self.trusted = self.waves.ticks();
+            }
         }
         self.step_sum += self
             .low_pass
@@ -90,6 +107,9 @@ impl Breathing {
             self.baseline.push(core::mem::take(&mut self.step_sum));
         }
         if self.waves.silence() == Some(SILENCE) {
+            self.quality.evidence.clear();
+        }
+        if self.waves.ticks() - self.trusted >= SILENCE {
             (self.points, self.last, self.per_minute) = (0, None, None);
             self.tracker = Tracker::new();
         }
@@ -144,25 +164,37 @@ impl Breathing {
             };
             centre_and_clip(series);
             let mut spectrum = GRID.spectrum(series, TICK_HZ / STEP as f32, 0.125);
-            for (index, power) in spectrum.iter_mut().enumerate() {
-                // Levelling the background keeps slow waves of blood pressure from passing for
-                // breaths.
-                let rate = GRID.rate(index);
-                *power *= if rate < highest {
-                    libm::powf(rate.min(KNEE), 1.25)
-                } else {
-                    0.0
-                };
-            }
-            normalise(&mut spectrum);
-            for (fused, power) in fused.iter_mut().zip(spectrum) {
-                *fused *= libm::powf(DOUBT + power, weight);
+            level(&mut spectrum, highest);
+            for (index, (fused, power)) in fused.iter_mut().zip(spectrum).enumerate() {
+                let twice = spectrum.get(2 * index + DOUBLED_LOWEST).unwrap_or(&0.0);
+                let odds = (power / CLEAR) * (power / CLEAR);
+                let share = HARMONIC + odds * odds / (1.0 + odds * odds);
+                *fused *= libm::powf(DOUBT + power + share * twice, weight);
             }
         }
         self.tracker
             .update(4, |index| *fused.get(index).unwrap_or(&0.0));
         self.per_minute = self.tracker.mode(GRID);
     }
+}
+
+/// Flattens a spectrum's background, first by its usual slope and then by what is left, so that
+/// slow waves of blood pressure do not pass for breaths. The mean becomes one.
+fn level(spectrum: &mut [f32; RATES], highest: f32) {
+    for (index, power) in spectrum.iter_mut().enumerate() {
+        let rate = GRID.rate(index);
+        *power *= if rate < highest {
+            libm::powf(rate.min(KNEE), 1.75)
+        } else {
+            0.0
+        };
+    }
+    normalise(spectrum);
+    let background = background(spectrum);
+    for (power, background) in spectrum.iter_mut().zip(background) {
+        *power /= background + 0.05;
+    }
+    normalise(spectrum);
 }
 
 /// Removes the mean, and limits outliers such as an ectopic beat's.

@@ -1,6 +1,7 @@
 use super::filter::{Decimator, SECOND, TICK_HZ};
 use super::motion::Motion;
 use super::pulses::Waves;
+use super::quality::Quality;
 use crate::ring::Ring;
 use crate::{Error, SampleRate};
 
@@ -23,6 +24,7 @@ const MOVING: f32 = 308.0;
 pub struct PulseRate {
     decimators: [Decimator; 4],
     waves: Waves,
+    quality: Quality,
     /// The tick at which each interval ended, and its length.
     intervals: Ring<Option<(u64, f32)>, INTERVALS>,
     motion: Motion,
@@ -43,6 +45,7 @@ impl PulseRate {
         Ok(Self {
             decimators: core::array::from_fn(|_| decimator.clone()),
             waves: Waves::new(),
+            quality: Quality::new(),
             intervals: Ring::filled(None),
             motion: Motion::new(),
             estimate: None,
@@ -67,7 +70,9 @@ impl PulseRate {
             return;
         };
         self.motion.push([ppg, x, y, z]);
-        if let Some(wave) = self.waves.push(ppg) {
+        let wave = self.waves.push(ppg);
+        self.quality.push(&self.waves, wave);
+        if let Some(wave) = wave {
             self.intervals
                 .push(wave.interval.map(|ticks| (wave.rise.tick, ticks)));
         }
@@ -76,7 +81,7 @@ impl PulseRate {
         }
     }
 
-    /// Pulses a minute. Known while the last 8 s hold three pulses.
+    /// Pulses a minute. Known while the last 8 s hold three pulses, and the signal is not noise.
     pub fn per_minute(&self) -> Option<f32> {
         self.estimate.map(|(rate, _)| rate)
     }
@@ -87,13 +92,7 @@ impl PulseRate {
     }
 
     fn update(&mut self) {
-        let measurement = self.count().and_then(|counted| {
-            if self.motion.is_moving() {
-                return Some((self.motion.update()?, MOVING));
-            }
-            self.motion.anchor(counted);
-            Some((counted, STILL))
-        });
+        let measurement = self.measure();
         // The first measurements rest on less than a window, so each replaces the last.
         let previous = self.estimate.filter(|_| self.waves.ticks() > WINDOW);
         self.estimate = measurement.map(|(measured, noise)| {
@@ -106,6 +105,29 @@ impl PulseRate {
             let gain = variance / (variance + noise / beats);
             (rate + gain * (measured - rate), (1.0 - gain) * variance)
         });
+    }
+
+    /// A rate and its variance.
+    fn measure(&mut self) -> Option<(f32, f32)> {
+        let Some(counted) = self.count() else {
+            if self.waves.silence().is_some_and(|ticks| ticks > WINDOW) {
+                self.quality.evidence.clear();
+                self.motion.evidence.clear();
+            }
+            return None;
+        };
+        let alike = self.quality.evidence.is_convinced();
+        if alike && !self.motion.is_moving() {
+            self.motion.anchor(counted);
+            self.motion.evidence.clear();
+            return Some((counted, STILL));
+        }
+        // After motion the tracker carries on until the pulses can be counted again.
+        if !(self.motion.is_moving() || self.motion.evidence.is_convinced()) {
+            return None;
+        }
+        let tracked = self.motion.update()?;
+        (alike || self.motion.evidence.is_convinced()).then_some((tracked, MOVING))
     }
 
     /// The rate of the window's intervals, less those of a missed or a false pulse.

@@ -5,13 +5,13 @@
 
 use crate::ring::Ring;
 
-/// Each axis is used at this many delays, two ticks apart: 0.56 s in all.
-const TAPS: usize = 8;
+/// Each axis is used at this many delays, two ticks apart: 0.24 s in all. More would fit noise.
+const TAPS: usize = 4;
 const WEIGHTS: usize = 3 * TAPS;
 /// The PPG is held back by this many ticks, so that the taps lie on both sides of it.
 const DELAY: usize = 3;
-/// A memory of about 6 s.
-const FORGETTING: f32 = 0.993;
+/// A memory of about 10 s. A shorter one also cancels a pulse that is near the stride.
+const FORGETTING: f32 = 0.996;
 /// The starting uncertainty of each weight, in (m/s²)⁻², and the most that it may grow to.
 const UNCERTAINTY: f32 = 10.0;
 
@@ -42,14 +42,14 @@ impl Canceller {
         }
     }
 
-    /// Takes a tick and returns the PPG of three ticks ago, cleaned if `cancel` is set. A still
-    /// accelerometer senses the pulse itself, so it must not be used then.
-    pub fn push(&mut self, ppg: f32, motion: [f32; 3], cancel: bool) -> f32 {
+    /// Takes a tick and returns the PPG of three ticks ago: as it was, and cleaned if `moving`. A
+    /// still accelerometer senses the pulse itself, so it must not be used then.
+    pub fn push(&mut self, ppg: f32, motion: [f32; 3], moving: bool) -> [f32; 2] {
         self.ppg.push(ppg);
         self.motion.push(motion);
         let ppg = self.ppg.ago(DELAY);
-        if !cancel {
-            return ppg;
+        if !moving {
+            return [ppg; 2];
         }
         let input: [f32; WEIGHTS] = core::array::from_fn(|i| self.motion.ago(i / 3 * 2)[i % 3]);
         let error = ppg - dot(&self.weights, &input);
@@ -58,7 +58,7 @@ impl Canceller {
         if !(norm >= FORGETTING && norm.is_finite() && error.is_finite()) {
             // Rounding has cost the matrix its positive definiteness.
             self.forget();
-            return ppg;
+            return [ppg; 2];
         }
         let trace: f32 = self
             .inverse
@@ -79,7 +79,7 @@ impl Canceller {
                 .zip(gain)
                 .for_each(|(p, h)| *p = (*p - g * h * scale) * growth);
         }
-        error
+        [ppg, error]
     }
 }
 

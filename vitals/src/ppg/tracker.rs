@@ -58,6 +58,23 @@ pub fn blur(values: &mut [f32], passes: u16) {
     }
 }
 
+/// The background of a spectrum: a bell-shaped mean of about 20 bins to each side, mirrored at the
+/// ends. [`blur`] would need 800 passes.
+pub fn background<const N: usize>(values: &[f32; N]) -> [f32; N] {
+    const REACH: usize = 52;
+    core::array::from_fn(|index| {
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for step in 1..2 * REACH {
+            let off = step as f32 / REACH as f32 - 1.0;
+            let weight = (1.0 - off * off) * (1.0 - off * off);
+            let at = (2 * N + index + step - REACH) % (2 * N);
+            sum += weight * values.get(at.min(2 * N - 1 - at)).unwrap_or(&0.0);
+            weights += weight;
+        }
+        sum / weights
+    })
+}
+
 /// A probability for each rate. Unlike a Kalman filter it can hold two rival rates until the
 /// evidence settles which is true.
 #[derive(Debug, Clone)]

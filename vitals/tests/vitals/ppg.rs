@@ -90,6 +90,104 @@ fn cancellation_finds_the_pulse_under_a_stride_ten_times_its_size() {
 }
 
 #[test]
+fn slow_breathing_is_not_taken_for_its_second_harmonic() {
+    for breaths in [7.0, 10.0, 13.0] {
+        let (mut breathing, mut noise) = (Breathing::new(rate(25.0)).unwrap(), noise(9));
+        for t in times(96.0, 25.0) {
+            let angle = TAU * breaths * t / 60.0;
+            let breath = 0.1 * (angle.sin() + 0.6 * (2.0 * angle).sin());
+            breathing.push((pulse(1.3 * t) + breath + 0.05 * noise()) as f32);
+        }
+        assert_rate(breathing.per_minute(), breaths, 0.7);
+    }
+}
+
+#[test]
+fn fast_breathing_is_not_taken_for_slow_drift() {
+    for breaths in [30.0, 45.0] {
+        let (mut breathing, mut noise) = (Breathing::new(rate(25.0)).unwrap(), noise(10));
+        let mut drift = [0.0; 2];
+        for t in times(96.0, 25.0) {
+            drift[0] += 0.02 * (noise() - drift[0]);
+            drift[1] += 0.02 * (drift[0] - drift[1]);
+            let breath = 0.03 * (TAU * breaths * t / 60.0).sin();
+            breathing.push((pulse(2.0 * t) + breath + 3.0 * drift[1]) as f32);
+        }
+        assert_rate(breathing.per_minute(), breaths, 0.7);
+    }
+}
+
+/// Whether the pulse rate and the breathing rate are known, at each sample of a signal at 50 Hz.
+fn known(samples: impl Iterator<Item = (f64, f64)>) -> Vec<[bool; 2]> {
+    let mut pulses = PulseRate::new(rate(50.0)).unwrap();
+    let mut breaths = Breathing::new(rate(50.0)).unwrap();
+    let known = samples.map(|(sample, motion)| {
+        pulses.push_with_motion(sample as f32, [motion as f32, 0.0, 9.8]);
+        breaths.push(sample as f32);
+        [pulses.per_minute(), breaths.per_minute()].map(|rate| rate.is_some())
+    });
+    known.collect()
+}
+
+#[test]
+fn noise_gives_no_rate_at_rest_or_in_motion() {
+    // Each takes its last sample and white noise.
+    let kinds: [(_, fn(f64, f64) -> f64); 4] = [
+        ("white", |_, white| white),
+        ("smooth", |last, white| 0.85 * last + white),
+        ("random walk", |last, white| last + white),
+        ("flicker", |_, white| {
+            f64::from((white * 1e4).fract() > 0.98)
+        }),
+    ];
+    for (name, next) in kinds {
+        for swing in [0.0, 2.0] {
+            let (mut noise, mut sample) = (noise(11), 0.0);
+            let samples = times(120.0, 50.0).map(|t| {
+                sample = next(sample, noise());
+                (sample, swing * (TAU * 1.7 * t).sin())
+            });
+            let answers = known(samples).concat().into_iter().filter(|&known| known);
+            assert_eq!(answers.count(), 0, "{name}, swing {swing}");
+        }
+    }
+}
+
+#[test]
+fn rates_are_withdrawn_when_the_pulse_turns_to_noise_and_return_with_it() {
+    let mut noise = noise(12);
+    let samples = times(160.0, 50.0).map(|t| match t {
+        60.0..120.0 => (noise(), 0.0),
+        _ => (pulse(1.2 * t) + 0.2 * (TAU * t / 4.0).sin(), 0.0),
+    });
+    let known = known(samples);
+    assert_eq!(known[59 * 50], [true; 2]);
+    assert!(!known[80 * 50..120 * 50].concat().contains(&true));
+    assert_eq!(known[159 * 50], [true; 2]);
+}
+
+#[test]
+fn an_irregular_rhythm_is_not_noise_either_way_up() {
+    let mut noise = noise(13);
+    // The interval before each pulse, and its height.
+    let irregular = [(); 80].map(|()| (0.8 + 0.25 * noise().clamp(-1.0, 1.0), 1.0));
+    let bigeminy = std::array::from_fn(|n| [(0.55, 0.7), (1.05, 1.0)][n % 2]);
+    for (rhythm, sign) in [(irregular, 1.0), (irregular, -1.0), (bigeminy, 1.0)] {
+        let samples = times(50.0, 50.0).map(|mut t| {
+            let pulses = rhythm.iter().map(|(interval, height)| {
+                t -= interval;
+                height * (bump(t, 0.07) + 0.5 * bump(t - 0.17, 0.13))
+            });
+            (sign * pulses.sum::<f64>(), 0.0)
+        });
+        assert!(
+            !known(samples)[32 * 50..].concat().contains(&false),
+            "{sign} {rhythm:?}"
+        );
+    }
+}
+
+#[test]
 fn a_still_accelerometer_that_senses_the_pulse_does_not_cancel_it() {
     let mut estimator = PulseRate::new(rate(50.0)).unwrap();
     for sample in times(30.0, 50.0).map(|t| pulse(1.1 * t) as f32) {
