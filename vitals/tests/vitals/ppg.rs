@@ -132,7 +132,8 @@ fn known(samples: impl Iterator<Item = (f64, f64)>) -> Vec<[bool; 2]> {
 #[test]
 fn noise_gives_no_rate_at_rest_or_in_motion() {
     // Each takes its last sample and white noise.
-    let kinds: [(_, fn(f64, f64) -> f64); 4] = [
+    type Next = fn(f64, f64) -> f64;
+    let kinds: [(_, Next); 4] = [
         ("white", |_, white| white),
         ("smooth", |last, white| 0.85 * last + white),
         ("random walk", |last, white| last + white),
