@@ -4,8 +4,7 @@ mod air;
 pub mod input;
 mod pasted;
 mod probe;
-#[path = "report/mod.rs"]
-pub mod report;
+
 mod ship;
 mod wire;
 
@@ -15,8 +14,8 @@ use std::path::PathBuf;
 use anyhow::Context;
 
 use crate::outcome::Outcome;
+use crate::report::{self, counted};
 use input::{Input, Kind};
-use report::counted;
 use wire::Wire;
 
 /// Bytes read at a time, and the most that are held back to see what they are.

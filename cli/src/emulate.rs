@@ -15,9 +15,9 @@ use motewire_gateway::emulate::{Counts, Emulator, Fault};
 use serde_json::json;
 use tokio::net::TcpListener;
 
-use crate::decode::report::counted;
 use crate::link::session::{self, Stop, note};
 use crate::outcome::{Outcome, printable};
+use crate::report::counted;
 use args::Kind;
 use device::Device;
 

@@ -13,8 +13,8 @@ use motewire_captures::text::{Lines, MAX_LINE};
 use serde_json::Value;
 
 use crate::decode::input::Input;
-use crate::decode::report::{LayoutChoice, counted};
 use crate::outcome::Outcome;
+use crate::report::{LayoutChoice, counted};
 use fields::Fields;
 
 /// The most acks that wait for a later line to show their generation.

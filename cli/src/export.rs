@@ -1,8 +1,7 @@
 //! `motewire export`.
 
 mod files;
-#[path = "record/mod.rs"]
-pub mod record;
+
 mod run;
 mod stock;
 mod tables;
@@ -21,9 +20,9 @@ use motewire_captures::recording::{self, Reader, Skipped};
 use serde_json::json;
 
 use crate::decode::input::Input;
-use crate::decode::report::{self, counted};
 use crate::link::session::note;
 use crate::outcome::{Outcome, printable};
+use crate::report::{self, counted};
 use files::Files;
 use tables::Totals;
 use traffic::Traffic;

@@ -9,6 +9,8 @@ mod link;
 mod monitor;
 mod outcome;
 mod pulses;
+mod record;
+mod report;
 mod sim;
 mod vitals;
 mod ward_args;

@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use motewire_conformance::{Settings, Suite};
 use motewire_gateway::Source;
 
-use crate::decode::report;
+use crate::report;
 
 #[derive(Debug, clap::Args)]
 #[command(

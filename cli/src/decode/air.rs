@@ -8,8 +8,8 @@ use motewire_captures::pcap::{self, RadioFrame, Reader};
 use motewire_captures::recording::{self, Direction, Entry, Parser, Record};
 
 use super::input::Input;
-use super::report::{Place, counted};
 use super::{Args, Printer, Protocol};
+use crate::report::{Place, counted};
 
 /// The frame type, in the low bits of the frame control field.
 const TYPE_MASK: u8 = 7;

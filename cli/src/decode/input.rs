@@ -9,7 +9,7 @@ use motewire_captures::{hex, pcap, text};
 
 use super::CHUNK;
 use super::probe::Probe;
-use super::report::Printer;
+use crate::report::Printer;
 
 /// Enough bytes to hold any magic number, and to tell binary from text.
 const ENOUGH: usize = 12;

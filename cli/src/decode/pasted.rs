@@ -9,9 +9,9 @@ use motewire_captures::hex::{Content, Reader};
 
 use super::input::Input;
 use super::probe::{LayoutProbe, Probe};
-use super::report::{Place, counted};
 use super::wire::Wire;
 use super::{Args, CHUNK, Format, Printer, Protocol, explain_silence};
+use crate::report::{Place, counted};
 
 /// The fewest lines that the format is judged by, unless the input ends sooner.
 const MIN_LINES: usize = 4;

@@ -11,7 +11,7 @@ use mp506_ship::{Decoder, Dropped, Error, Frame, LONGEST_FRAME, OVERHEAD};
 use serde_json::Value;
 
 use super::Printer;
-use super::report::{Place, counted, ship_messages};
+use crate::report::{Place, counted, ship_messages};
 
 #[derive(Debug)]
 struct Held {

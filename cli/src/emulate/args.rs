@@ -7,7 +7,7 @@ use cdtp::Rate;
 use clap::ValueEnum;
 use motewire_gateway::emulate::{Build, Fault, Target};
 
-use crate::decode::report::LayoutChoice;
+use crate::report::LayoutChoice;
 use crate::ward_args::{self, Cue, Mode, Station};
 
 #[derive(Debug, clap::Args)]

@@ -5,7 +5,7 @@ use mp506_ship::{Frame, LONGEST_FRAME, Message, Oximetry, Pleth, Sensor};
 use serde_json::Value;
 
 use super::fields::Fields;
-use crate::decode::report::ship_messages;
+use crate::report::ship_messages;
 
 /// The keys that `decode` works out from a message's value.
 const READINGS: [&str; 6] = ["spo2", "pulse_rate", "sensor", "pleth", "blip", "beat"];

@@ -11,7 +11,7 @@ use motewire_captures::export::Format;
 
 use super::track::Signal;
 use super::{Args, Target};
-use crate::decode::report::counted;
+use crate::report::counted;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Table {

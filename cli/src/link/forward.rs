@@ -9,8 +9,8 @@ use motewire_gateway::{Event as SourceEvent, Source};
 use tokio::net::{TcpListener, TcpSocket};
 
 use super::session::{self, SourceArgs, Stop, note};
-use crate::decode::report::{LayoutChoice, counted};
 use crate::outcome::Outcome;
+use crate::report::{LayoutChoice, counted};
 
 /// Lines that may wait for standard error. Later ones are dropped, so that forwarding goes on.
 const LOG_QUEUE: usize = 1024;

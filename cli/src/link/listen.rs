@@ -13,9 +13,9 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 
 use super::session::{self, SourceArgs, Stop, note};
-use crate::decode::report::{self, Place, Printer, counted};
-use crate::export::record::{self, Recorder};
 use crate::outcome::{Outcome, printable};
+use crate::record::{self, Recorder};
+use crate::report::{self, Place, Printer, counted};
 
 /// The events that may wait to be printed.
 const AHEAD: usize = 4096;

@@ -9,8 +9,8 @@ use motewire_gateway::{Connection, Delivery, Event, Options, SendError, Sent, So
 use serde_json::json;
 
 use super::session::{self, Stop, note};
-use crate::decode::report::LayoutChoice;
 use crate::outcome::Outcome;
+use crate::report::LayoutChoice;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

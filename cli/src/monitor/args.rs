@@ -11,9 +11,9 @@ use tdma_mac::host::Ward;
 
 use super::board::Limits;
 use super::request::{self, Polling};
-use crate::decode::report::LayoutChoice;
-use crate::export::record;
 use crate::link::session;
+use crate::record;
+use crate::report::LayoutChoice;
 
 const DEFAULT_MOTES: u16 = 10;
 
@@ -73,7 +73,7 @@ pub struct Args {
     )]
     pub layout: LayoutChoice,
     /// The AM type that carries C/D TP
-    #[arg(long, value_name = "TYPE", default_value = "0xcd", value_parser = crate::decode::report::byte)]
+    #[arg(long, value_name = "TYPE", default_value = "0xcd", value_parser = crate::report::byte)]
     pub cdtp_type: u8,
 
     /// Replay so many times as fast, from 0.1 to 100

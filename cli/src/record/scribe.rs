@@ -14,8 +14,8 @@ use motewire_captures::recording::{MAX_LEN, Writer};
 
 use super::clock::{self, Clock};
 use super::{Job, Shared, lock};
-use crate::decode::report::counted;
 use crate::link::session::note;
+use crate::report::counted;
 
 /// The longest that a packet waits before it is handed to the system.
 const FLUSH: Duration = Duration::from_millis(100);

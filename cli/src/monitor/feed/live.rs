@@ -10,12 +10,12 @@ use motewire_gateway::ward::{self, Client, Command, Event, Home, WardEvent};
 use motewire_gateway::{Connection, Delivery, Sender};
 use tokio::sync::mpsc;
 
-use crate::export::record::Recorder;
 use crate::link::session::{Stop, note};
 use crate::monitor::args::Args;
 use crate::monitor::board::SourceState;
 use crate::monitor::clock::{Clock, seconds};
 use crate::monitor::hub::{Hub, Outgoing};
+use crate::record::Recorder;
 
 const RECORDER_CHECK: Duration = Duration::from_millis(250);
 
