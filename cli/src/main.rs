@@ -8,6 +8,7 @@ mod export;
 mod link;
 mod monitor;
 mod outcome;
+mod output;
 mod pulses;
 mod record;
 mod report;

@@ -16,6 +16,7 @@ use motewire_sim::{AirFrame, Observer, Simulation};
 use tdma_mac::host::Event;
 
 use crate::outcome::Outcome;
+use crate::output;
 use files::{AirCapture, SampleFiles};
 use plot::Plot;
 
@@ -54,6 +55,17 @@ impl Observer for Outputs {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Outcome> {
+    for (path, flag) in [
+        (&args.out, "--out"),
+        (&args.pcap, "--pcap"),
+        (&args.plot, "--plot"),
+    ] {
+        let Some(path) = path else { continue };
+        output::refuse_dash(path, flag)?;
+        args.ecg
+            .iter()
+            .try_for_each(|record| output::refuse_to_replace(path, record))?;
+    }
     let settings = args.settings()?;
     let mut simulation = Simulation::new(settings.clone())?;
     let mut outputs = Outputs {

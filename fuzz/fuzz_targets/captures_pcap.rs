@@ -16,31 +16,37 @@ fn read(file: &[u8]) -> Vec<(Option<Duration>, Vec<u8>)> {
     packets
 }
 
-fuzz_target!(
-    |input: (u16, Vec<(u64, &[u8], &str)>, Vec<(u16, u8)>, u16, &[u8])| {
-        let (link_type, packets, changes, cut, tail) = input;
-        let mut writer = Writer::new(Vec::new(), LinkType(link_type)).unwrap();
-        let mut written = Vec::new();
-        for (micros, data, comment) in packets {
-            let time = Duration::from_micros(micros);
-            if writer.write_with_comments(time, data, &[comment]).is_ok() {
-                written.push((Some(time), data.to_vec()));
-            }
-        }
-        let mut pcapng = writer.finish().unwrap();
-        assert_eq!(read(&pcapng), written);
-        pcapng.extend(tail);
-        assert!(read(&pcapng).starts_with(&written));
+type Input<'a> = (
+    u16,
+    Vec<(u64, &'a [u8], &'a str)>,
+    Vec<(u16, u8)>,
+    u16,
+    &'a [u8],
+);
 
-        let pcap = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 0, link_type.into()]
-            .map(u32::to_le_bytes)
-            .concat();
-        for mut file in [pcapng, [&pcap, tail].concat()] {
-            let len = file.len();
-            for &(at, byte) in &changes {
-                file[usize::from(at) % len] = byte;
-            }
-            assert!(read(&file).starts_with(&read(&file[..usize::from(cut) % len])));
+fuzz_target!(|input: Input<'_>| {
+    let (link_type, packets, changes, cut, tail) = input;
+    let mut writer = Writer::new(Vec::new(), LinkType(link_type)).unwrap();
+    let mut written = Vec::new();
+    for (micros, data, comment) in packets {
+        let time = Duration::from_micros(micros);
+        if writer.write_with_comments(time, data, &[comment]).is_ok() {
+            written.push((Some(time), data.to_vec()));
         }
     }
-);
+    let mut pcapng = writer.finish().unwrap();
+    assert_eq!(read(&pcapng), written);
+    pcapng.extend(tail);
+    assert!(read(&pcapng).starts_with(&written));
+
+    let pcap = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 0, link_type.into()]
+        .map(u32::to_le_bytes)
+        .concat();
+    for mut file in [pcapng, [&pcap, tail].concat()] {
+        let len = file.len();
+        for &(at, byte) in &changes {
+            file[usize::from(at) % len] = byte;
+        }
+        assert!(read(&file).starts_with(&read(&file[..usize::from(cut) % len])));
+    }
+});

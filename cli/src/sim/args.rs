@@ -27,7 +27,7 @@ pub struct Args {
     seed: u64,
     /// A WFDB record, or a folder of them, to play in place of synthetic ECGs
     #[arg(long, value_name = "PATH")]
-    ecg: Option<PathBuf>,
+    pub ecg: Option<PathBuf>,
 
     /// The sampling rate, such as 200, 204.8 or 1024/5
     #[arg(long, value_name = "HZ", default_value = "200", help_heading = "Motes")]

@@ -165,6 +165,8 @@ fn bad_options_and_files_exit_with_2_and_say_why() {
         ("--mode classic --send summary", "adaptive"),
         ("--ecg missing", "missing"),
         ("--ecg cut", "cut.dat"),
+        ("--ecg cut.hea --plot ./cut.hea", "would overwrite"),
+        ("--pcap -", "needs a file"),
         ("--pcap no/such/folder.pcapng", "cannot write no/such"),
     ] {
         let output = sim(folder.path(), args).code(2).get_output().clone();

@@ -1,0 +1,39 @@
+//! Checks on the files that a command is told to write.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::ensure;
+
+/// Fails if writing `output` would destroy `input`, under whatever name or link.
+pub fn refuse_to_replace(output: &Path, input: &Path) -> anyhow::Result<()> {
+    let same = identity(output).is_some_and(|file| Some(file) == identity(input));
+    ensure!(
+        !same,
+        "writing {} would overwrite the input {}",
+        output.display(),
+        input.display()
+    );
+    Ok(())
+}
+
+/// Fails for `-`, since standard output carries the command's results.
+pub fn refuse_dash(path: &Path, flag: &str) -> anyhow::Result<()> {
+    ensure!(
+        path != Path::new("-"),
+        "{flag} needs a file's name, since standard output carries the results"
+    );
+    Ok(())
+}
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+    Some((file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<std::path::PathBuf> {
+    fs::canonicalize(path).ok()
+}
