@@ -23,6 +23,7 @@ use self::input::Line;
 use self::output::Output;
 use self::receiver::{Plan, Receiver};
 use crate::outcome::{Outcome, printable};
+use crate::output::{refuse_dash, refuse_to_replace};
 
 /// The decoders count nanoseconds.
 const TICK_HZ: u32 = 1_000_000_000;
@@ -38,6 +39,18 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
         .file
         .as_deref()
         .context("name a capture, or - for standard input")?;
+    if let Some(plot) = &args.plot {
+        refuse_dash(plot, "--plot")?;
+        let is_piped = path.as_os_str() == "-";
+        refuse_to_replace(
+            plot,
+            if is_piped {
+                "/dev/stdin".as_ref()
+            } else {
+                path
+            },
+        )?;
+    }
     examine(&args, path).with_context(|| path.display().to_string())
 }
 

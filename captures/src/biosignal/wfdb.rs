@@ -58,6 +58,19 @@ impl Record {
             .map_err(|error| Error::in_file(error, &self.path))
     }
 
+    /// The header's path, then that of each signal's file, whatever its format.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let signals = self.header.file_names().map(|name| self.beside(name));
+        std::iter::once(self.path.clone()).chain(signals)
+    }
+
+    /// A header may name a folder on the machine that wrote it. The file is looked for beside the
+    /// header only, which also keeps a header from reaching elsewhere on this disk.
+    fn beside(&self, name: &str) -> PathBuf {
+        self.path
+            .with_file_name(name.rsplit(['/', '\\']).next().unwrap_or(name))
+    }
+
     /// Streams one signal's stored integers from its start.
     ///
     /// # Errors
@@ -67,11 +80,7 @@ impl Record {
             .header
             .file_name(index)
             .map_err(|e| Error::in_file(e, &self.path))?;
-        // A header may name a folder on the machine that wrote it. The file is looked for beside
-        // the header only, which also keeps a header from reaching elsewhere on this disk.
-        let path = self
-            .path
-            .with_file_name(name.rsplit(['/', '\\']).next().unwrap_or(name));
+        let path = self.beside(name);
         let file = File::open(&path).map_err(|error| Error::in_file(error, &path))?;
         Ok(self
             .header

@@ -39,7 +39,7 @@ impl Output {
         let plot = args
             .plot
             .as_deref()
-            .map(|path| Plot::create(path, args, plan, line))
+            .map(|path| Plot::create(path, plan, line))
             .transpose()?;
         let (noun, columns) = match plan.code {
             Code::Pcm => ("words", vec!["address".into(), "data".into()]),

@@ -2,15 +2,14 @@
 //! memory nor the file grows with the capture.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::Context;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::Args;
 use super::input::Line;
 use super::receiver::Plan;
 
@@ -52,10 +51,7 @@ pub struct Plot {
 
 impl Plot {
     /// Creates the file now, so that a bad path is known before the work is done.
-    pub fn create(path: &Path, args: &Args, plan: &Plan, line: &Line) -> anyhow::Result<Self> {
-        let real = |path: &Path| fs::canonicalize(path).ok();
-        let is_input = real(path).is_some() && real(path) == args.file.as_deref().and_then(real);
-        ensure!(!is_input, "--plot would overwrite the capture");
+    pub fn create(path: &Path, plan: &Plan, line: &Line) -> anyhow::Result<Self> {
         Ok(Self {
             file: File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
             path: path.into(),

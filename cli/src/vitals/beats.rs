@@ -18,6 +18,7 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
     let clock = ecg.clock;
     let shown = f64::from(args.plot_from)..f64::from(args.plot_from) + EXCERPT_S;
     let (mut times, mut excerpt, mut losses) = (Vec::new(), Vec::new(), 0);
+    let (mut breaks, mut is_lost) = (Vec::new(), false);
     ecg.detect(args.detector, |step| {
         match step {
             Step::Sample(index, value) if args.plot.is_some() => {
@@ -29,6 +30,7 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
                 let sample = clock.in_file(sample);
                 let time = sample as f64 / clock.file_hz;
                 times.push(time);
+                is_lost = false;
                 let fields = json!({ "sample": sample, "time_s": round(time, 4) });
                 output.item(
                     "beat",
@@ -36,7 +38,11 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
                     &format!("{time:10.3} s  beat at sample {sample}"),
                 )?;
             }
-            Step::Lost => losses += 1,
+            Step::Lost => (losses, is_lost) = (losses + 1, true),
+            Step::Gap => {
+                losses += u64::from(!std::mem::replace(&mut is_lost, true));
+                breaks.push(times.len());
+            }
         }
         Ok(())
     })?;
@@ -81,13 +87,14 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
         score: reference
             .as_ref()
             .map(|reference| Score::of_beats(&times, reference)),
-        panels: vec![trace, heart_rate(&times)],
+        panels: vec![trace, heart_rate(&times, &breaks)],
     })
 }
 
-pub fn heart_rate(times: &[f64]) -> Panel {
-    let rates = times
-        .windows(2)
-        .map(|pair| (pair[1], 60.0 / (pair[1] - pair[0])));
+/// `breaks` holds, in order, the number of each beat that is the first after a gap.
+pub fn heart_rate(times: &[f64], breaks: &[usize]) -> Panel {
+    let rates = (1..times.len())
+        .filter(|beat| breaks.binary_search(beat).is_err())
+        .map(|beat| (times[beat], 60.0 / (times[beat] - times[beat - 1])));
     Panel::new("Heart rate", "seconds", "beats a minute").with("", Style::Line, rates.collect())
 }

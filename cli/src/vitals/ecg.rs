@@ -10,6 +10,7 @@ use motewire_vitals::published::{Singh, Tan, Zhao};
 
 use super::Args;
 use super::args::Method;
+use super::gaps::Gaps;
 use super::input::{Input, sample_rate};
 
 /// Values of unknown scale are judged on this many seconds, from their first change.
@@ -35,9 +36,9 @@ impl Clock {
     }
 }
 
-/// A stream of counts. A missing sample repeats the one before.
+/// A stream of counts. A gap is `None`; a few missing samples repeat the one before.
 pub struct Ecg<'a> {
-    pub samples: Box<dyn Iterator<Item = i32> + 'a>,
+    pub samples: Box<dyn Iterator<Item = Option<i32>> + 'a>,
     pub clock: Clock,
     /// A count is `(value - zero) * gain`.
     pub gain: f64,
@@ -62,8 +63,13 @@ impl<'a> Ecg<'a> {
             "an ECG is resampled to 100 to 1000 Hz, not {hz}"
         );
 
+        let gaps = Gaps::default();
+        let values = gaps
+            .clone()
+            .note(input.map(|frame| frame[0]), signal.rate_hz);
+
         // A flat start is only counted, so that it takes no memory however long it is.
-        let mut values = input.map(|frame| frame[0]).peekable();
+        let mut values = values.peekable();
         let (mut flat, mut zero) = (0, f64::NAN);
         while let Some(value) = values.next_if(|&x| x.is_nan() || zero.is_nan() || x == zero) {
             (flat, zero) = (flat + 1, zero.max(value));
@@ -88,22 +94,23 @@ impl<'a> Ecg<'a> {
             "uv" | "µv" | "μv" => Some(0.001),
             _ => None,
         };
+        let counts = Resampler::new(signal.rate_hz, hz)?.apply(iter::repeat_n(0, flat).chain(rest));
+        let clock = Clock {
+            rate: sample_rate(hz)?,
+            hz,
+            file_hz: signal.rate_hz,
+        };
         Ok(Self {
-            samples: Box::new(
-                Resampler::new(signal.rate_hz, hz)?.apply(iter::repeat_n(0, flat).chain(rest)),
-            ),
-            clock: Clock {
-                rate: sample_rate(hz)?,
-                hz,
-                file_hz: signal.rate_hz,
-            },
+            samples: Box::new(gaps.blank(counts, clock)),
+            clock,
             gain,
             zero,
             counts_per_mv: millivolts.map(|millivolts| gain / millivolts),
         })
     }
 
-    /// Runs a detector to the end, and tells `each` of every sample and beat.
+    /// Runs a detector to the end, and tells `each` of every sample and beat. It starts afresh
+    /// after a gap.
     pub fn detect(
         self,
         method: Method,
@@ -111,38 +118,41 @@ impl<'a> Ecg<'a> {
     ) -> anyhow::Result<()> {
         // Without a unit, the signal is taken to have MIT-BIH's gain.
         let per_mv = self.counts_per_mv.unwrap_or(200.0);
-        let mut detector = match method {
+        let fresh = match method {
             Method::Default => Detector::Default(ecg::Detector::new(self.clock.rate)?),
             Method::Zhao => Detector::Zhao(Zhao::new((0.05 * per_mv).powi(2) as u32)),
             Method::Singh => Detector::Singh(Singh::new(self.clock.rate)?),
             Method::Tan => Detector::Tan(Tan::new((0.01 * per_mv).ceil() as u16)),
         };
-        let mut had_signal = false;
-        for (index, count) in (0..).zip(self.samples) {
-            each(Step::Sample(
-                index,
-                self.zero + f64::from(count) / self.gain,
-            ))?;
-            let (beat, has_signal) = match &mut detector {
-                Detector::Default(detector) => (detector.push(count), detector.has_signal()),
-                Detector::Zhao(detector) => (detector.push(count), detector.has_signal()),
-                Detector::Singh(detector) => (detector.push(count), true),
-                Detector::Tan(detector) => (detector.push(count), true),
+        let mut samples = (0..).zip(self.samples).peekable();
+        loop {
+            while samples.next_if(|(_, count)| count.is_none()).is_some() {}
+            let Some(&(start, Some(first))) = samples.peek() else {
+                return Ok(());
             };
-            if let Some(beat) = beat {
-                each(Step::Beat(beat.sample))?;
+            // The published detectors would take a jump from zero for a beat.
+            let origin = if start == 0 { 0 } else { first };
+            let (mut detector, mut had_signal) = (fresh.clone(), false);
+            while let Some((index, Some(count))) = samples.next() {
+                each(Step::Sample(
+                    index,
+                    self.zero + f64::from(count) / self.gain,
+                ))?;
+                let (beat, has_signal) = detector.push(count.saturating_sub(origin));
+                if let Some(beat) = beat {
+                    each(Step::Beat(start + beat.sample))?;
+                }
+                if std::mem::replace(&mut had_signal, has_signal) && !has_signal {
+                    each(Step::Lost)?;
+                }
             }
-            if std::mem::replace(&mut had_signal, has_signal) && !has_signal {
-                each(Step::Lost)?;
+            for beat in detector.finish() {
+                each(Step::Beat(start + beat.sample))?;
+            }
+            if samples.peek().is_some() {
+                each(Step::Gap)?;
             }
         }
-        let last: Vec<Beat> = match detector {
-            Detector::Default(detector) => detector.finish().collect(),
-            Detector::Tan(detector) => detector.finish().collect(),
-            Detector::Zhao(_) | Detector::Singh(_) => Vec::new(),
-        };
-        last.into_iter()
-            .try_for_each(|beat| each(Step::Beat(beat.sample)))
     }
 
     /// The error allowed by `--tolerance`, in counts.
@@ -175,12 +185,35 @@ pub enum Step {
     Beat(u64),
     /// The signal has gone.
     Lost,
+    /// Samples are missing from here on. Every beat before them has been reported.
+    Gap,
 }
 
-#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "there are only ever two")]
 enum Detector {
     Default(ecg::Detector),
     Zhao(Zhao),
     Singh(Singh),
     Tan(Tan),
+}
+
+impl Detector {
+    /// Gives a beat, if one was decided, and whether there is a signal.
+    fn push(&mut self, count: i32) -> (Option<Beat>, bool) {
+        match self {
+            Self::Default(detector) => (detector.push(count), detector.has_signal()),
+            Self::Zhao(detector) => (detector.push(count), detector.has_signal()),
+            Self::Singh(detector) => (detector.push(count), true),
+            Self::Tan(detector) => (detector.push(count), true),
+        }
+    }
+
+    fn finish(self) -> Vec<Beat> {
+        match self {
+            Self::Default(detector) => detector.finish().collect(),
+            Self::Tan(detector) => detector.finish().collect(),
+            Self::Zhao(_) | Self::Singh(_) => Vec::new(),
+        }
+    }
 }

@@ -1,11 +1,9 @@
-//! `--find hrv` and `--find alarms`.
+//! `--find hrv`.
 
 use motewire_vitals::Milli;
 use motewire_vitals::hrv::{Spectrum, Variability, Window};
-use motewire_vitals::monitor::{Alarm, Event, Limits, Monitor};
 use serde_json::json;
 
-use super::beats::heart_rate;
 use super::ecg::{Clock, Ecg, Step};
 use super::output::{or_dash, round};
 use super::plot::{Panel, Style};
@@ -19,7 +17,7 @@ const SPECTRUM_EVERY_S: f64 = 60.0;
 /// The interval that a beat ends.
 struct Interval {
     end_s: f64,
-    /// In samples; `None` across a loss of signal.
+    /// In samples; `None` across a gap or a loss of signal.
     length: Option<u16>,
     ectopic: bool,
     /// What stands in for an ectopic interval in the spectrum, which needs an unbroken series.
@@ -95,7 +93,7 @@ fn intervals(ecg: Ecg<'_>, args: &Args) -> anyhow::Result<Vec<Interval>> {
                     usual,
                 });
             }
-            Step::Lost => last = None,
+            Step::Lost | Step::Gap => last = None,
             Step::Sample(..) => {}
         }
         Ok(())
@@ -168,56 +166,4 @@ fn describe(
         or_dash(lf_hf, 2)
     );
     Some((fields, text))
-}
-
-pub fn alarms(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Result<Findings> {
-    let Ecg { samples, clock, .. } = Ecg::new(input, args)?;
-    let mut limits = Limits::DEFAULT;
-    limits.skipped_beat_ms = args.skipped_beat;
-    limits.min_rate_bpm = args.min_rate;
-    limits.max_rate_bpm = args.max_rate;
-    limits.min_sdnn_ms = args.min_sdnn;
-    let mut monitor = Monitor::new(clock.rate, limits)?;
-    let (mut beats, mut marks) = (Vec::new(), Vec::new());
-    for event in samples.flat_map(|sample| monitor.push(sample)) {
-        match event {
-            Event::Beat(beat) => beats.push(clock.seconds(beat.sample)),
-            Event::Alarm { alarm, sample } => {
-                let (name, time) = (name(alarm), clock.seconds(sample));
-                let fields = json!({ "alarm": name, "sample": clock.in_file(sample), "time_s": round(time, 4) });
-                output.item(
-                    "alarm",
-                    fields,
-                    &format!("{time:10.3} s  {}", name.replace('_', " ")),
-                )?;
-                marks.push((time, 0.0));
-            }
-            _ => {}
-        }
-    }
-    input.finish()?;
-    let text = format!("{} alarms and {} beats", marks.len(), beats.len());
-    output.summary(
-        "summary",
-        json!({ "alarms": marks.len(), "beats": beats.len() }),
-        &text,
-    )?;
-    let panels = vec![heart_rate(&beats).with("alarm", Style::Dots, marks)];
-    Ok(Findings {
-        any: !beats.is_empty(),
-        score: None,
-        panels,
-    })
-}
-
-fn name(alarm: Alarm) -> &'static str {
-    match alarm {
-        Alarm::SkippedBeat => "skipped_beat",
-        Alarm::LowVariability => "low_variability",
-        Alarm::RateLow => "rate_low",
-        Alarm::RateHigh => "rate_high",
-        Alarm::SignalLost => "signal_lost",
-        Alarm::SignalFound => "signal_found",
-        _ => "other",
-    }
 }

@@ -1,9 +1,9 @@
 //! Opening a recording and choosing its signals.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
-use anyhow::{Context, bail, ensure};
+use anyhow::{Context, bail};
 use motewire_captures::biosignal::{Error, Frames, Recording, Signal};
 use motewire_vitals::SampleRate;
 
@@ -15,9 +15,23 @@ const GRAVITY: f64 = 9.806_65;
 /// The chosen signal, then the accelerometer's axes in m/s². NaN stands for a missing value.
 pub type Frame = [f64; 4];
 
+/// Why a recording, though it can be read, has no signal for the job.
+#[derive(Debug)]
+pub struct Unsuitable(String);
+
+impl fmt::Display for Unsuitable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Unsuitable {}
+
 /// A recording as a stream of frames, which ends early at a fault: see [`Input::finish`].
 pub struct Input {
     pub path: PathBuf,
+    /// The files that make up the recording.
+    pub files: Vec<PathBuf>,
     pub signal: Signal,
     /// The rate at which annotations count, unless they state their own.
     pub frame_rate_hz: f64,
@@ -32,8 +46,9 @@ pub struct Input {
 }
 
 impl Input {
-    pub fn open(path: &Path, args: &Args) -> anyhow::Result<Self> {
-        let opened = if path == Path::new("-") {
+    pub fn open(path: &Path, args: &Args, among_others: bool) -> anyhow::Result<Self> {
+        let is_piped = path == Path::new("-");
+        let opened = if is_piped {
             Recording::from_reader(io::stdin(), args.rate)
         } else {
             Recording::open(path, args.rate)
@@ -44,11 +59,19 @@ impl Input {
         };
         let signals = recording.signals();
         let in_file = || path.display().to_string();
-        let main = main_signal(signals, args).with_context(in_file)?;
+        let main = main_signal(signals, args, among_others).with_context(in_file)?;
         let (axes, accel_scale) = accelerometer(signals, args).with_context(in_file)?;
         let signal = signals[main].clone();
         Ok(Self {
             path: path.to_owned(),
+            files: (recording.wfdb().into_iter())
+                .flat_map(|record| record.files())
+                .chain([if is_piped {
+                    "/dev/stdin".into()
+                } else {
+                    path.to_owned()
+                }])
+                .collect(),
             frame_rate_hz: recording
                 .wfdb()
                 .map_or(signal.rate_hz, |r| r.header().frame_rate_hz()),
@@ -79,10 +102,12 @@ impl Input {
     }
 
     /// Refuses a signal whose rate the method cannot work with.
-    pub fn require_rate(&self, lowest: f64, highest: f64) -> anyhow::Result<()> {
+    pub fn require_rate(&self, lowest: f64, highest: f64) -> Result<(), Unsuitable> {
         let Signal { name, rate_hz, .. } = &self.signal;
-        ensure!(
-            (lowest..=highest).contains(rate_hz),
+        if (lowest..=highest).contains(rate_hz) {
+            return Ok(());
+        }
+        Err(Unsuitable(format!(
             "{}: {name} is sampled at {rate_hz} Hz, outside {lowest} to {highest} Hz{}",
             self.path.display(),
             if self.has_counts() {
@@ -90,8 +115,7 @@ impl Input {
             } else {
                 "; if that rate is wrong, give --rate"
             }
-        );
-        Ok(())
+        )))
     }
 }
 
@@ -160,7 +184,7 @@ fn list(signals: &[Signal]) -> String {
         }
 }
 
-fn by_name(signals: &[Signal], wanted: &str) -> anyhow::Result<usize> {
+fn by_name(signals: &[Signal], wanted: &str) -> Result<usize, Unsuitable> {
     let with_units = |signal: &Signal, [open, close]: [char; 2]| {
         plain(&format!("{} {open}{}{close}", signal.name, signal.units))
     };
@@ -175,16 +199,22 @@ fn by_name(signals: &[Signal], wanted: &str) -> anyhow::Result<usize> {
     (signals.iter().position(|signal| signal.name == wanted))
         .or_else(|| signals.iter().position(is_named))
         .or_else(|| wanted.parse().ok().filter(|&index| index < signals.len()))
-        .with_context(|| {
-            format!(
-                "no signal is named `{wanted}`; there are: {}",
-                list(signals)
-            )
+        .ok_or_else(|| {
+            let names = list(signals);
+            Unsuitable(format!("no signal is named `{wanted}`; there are: {names}"))
         })
 }
 
-fn main_signal(signals: &[Signal], args: &Args) -> anyhow::Result<usize> {
-    ensure!(!signals.is_empty(), "the recording holds no signal");
+/// Whether a name says what kind of signal it is.
+fn is_known(name: &str) -> bool {
+    let others = ["resp", "spo2", "temp", "acc", "eeg", "emg", "eog", "abp"];
+    is_ecg(name) || is_ppg(name) || others.iter().any(|word| name.contains(word))
+}
+
+fn main_signal(signals: &[Signal], args: &Args, among_others: bool) -> Result<usize, Unsuitable> {
+    let Some(first) = signals.first() else {
+        return Err(Unsuitable("the recording holds no signal".into()));
+    };
     if let Some(name) = &args.signal {
         return by_name(signals, name);
     }
@@ -194,16 +224,18 @@ fn main_signal(signals: &[Signal], args: &Args) -> anyhow::Result<usize> {
         ("an ECG", is_ecg)
     };
     // Unnamed leads are common in ECG records; a PPG among other signals cannot be guessed.
-    let first_will_do = signals.len() == 1 || (!args.find.reads_ppg() && signals[0].adc_bits > 0);
+    let first_will_do = signals.len() == 1 || (!args.find.reads_ppg() && first.adc_bits > 0);
+    // A recording named by itself is taken to be what the user says it is.
+    let first_will_do = first_will_do && !(among_others && is_known(&plain(&first.name)));
     (signals
         .iter()
         .position(|signal| is_kind(&plain(&signal.name))))
     .or(first_will_do.then_some(0))
-    .with_context(|| {
-        format!(
-            "no signal is named like {kind}; choose one with --signal: {}",
-            list(signals)
-        )
+    .ok_or_else(|| {
+        let names = list(signals);
+        Unsuitable(format!(
+            "no signal is named like {kind}; choose one with --signal: {names}"
+        ))
     })
 }
 

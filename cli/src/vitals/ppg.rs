@@ -1,5 +1,7 @@
 //! `--find pulse` and `--find breathing`.
 
+use std::collections::VecDeque;
+
 use motewire_vitals::ppg::{Breathing, PulseRate};
 use serde_json::json;
 
@@ -10,6 +12,9 @@ use super::plot::{Panel, Style};
 use super::reference::Rates;
 use super::score::{RateScore, Score};
 use super::{Args, Findings, Input, Output};
+
+/// A reading is dropped if more than this share of the samples behind it is missing.
+const MOST_MISSING: f64 = 0.1;
 
 enum Estimator {
     Pulse(Box<PulseRate>),
@@ -64,13 +69,23 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
     let mut score = RateScore::new(args.find);
     let (mut found, mut annotated, mut readings) = (Vec::new(), Vec::new(), Vec::new());
     let (mut part, mut origin) = (1, None);
+    let (span, mut missing) = (f64::from(span_s) * hz, VecDeque::new());
     for (count, frame) in (1..).zip(input.by_ref()) {
         origin = origin.or(Some(frame[0]).filter(|value| !value.is_nan()));
         estimator.push((sign * (frame[0] - origin.unwrap_or(0.0))) as f32, frame);
+        missing.extend(frame[0].is_nan().then_some(count));
+        if missing
+            .front()
+            .is_some_and(|&at| (count - at) as f64 >= span)
+        {
+            missing.pop_front();
+        }
         if count < end_of(part) {
             continue;
         }
-        readings.extend(estimator.per_minute());
+        if missing.len() as f64 <= MOST_MISSING * span {
+            readings.extend(estimator.per_minute());
+        }
         if part % parts == 0 {
             let start = (part / parts - 1) as f64 * window_s;
             let mean = readings.iter().sum::<f64>() / readings.len() as f64;

@@ -21,8 +21,7 @@ pub struct Beats {
 
 impl Beats {
     pub fn load(input: &Input, args: &Args) -> anyhow::Result<Option<Self>> {
-        let beside = [".atr", ".beats.txt"].map(|ending| beside(&input.path, "", ending));
-        let Some(path) = choose(args, beside) else {
+        let Some(path) = choose(args, beat_files(&input.path)) else {
             return Ok(None);
         };
         let is_text = path.extension().is_some_and(|extension| {
@@ -70,8 +69,7 @@ impl Rates {
         if args.find == Find::Pulse {
             return Ok(Beats::load(input, args)?.map(|beats| Self(vec![beats.times])));
         }
-        let beside = beside(&input.path, "_Signals", "_Breaths.csv");
-        let Some(path) = choose(args, [beside]) else {
+        let Some(path) = choose(args, [breath_file(&input.path)]) else {
             return Ok(None);
         };
         let columns = open(&path, |file| Ok(read_columns(file)?))?;
@@ -100,6 +98,24 @@ impl Rates {
         (rates.last()? - rates[0] <= AGREEMENT)
             .then(|| rates.iter().sum::<f64>() / rates.len() as f64)
     }
+}
+
+/// Every file that may hold a recording's annotations, whatever is looked for.
+pub fn files(recording: &Path, args: &Args) -> Vec<PathBuf> {
+    let others = [breath_file(recording), args.annotations.clone()];
+    beat_files(recording)
+        .into_iter()
+        .chain(others)
+        .flatten()
+        .collect()
+}
+
+fn beat_files(recording: &Path) -> [Option<PathBuf>; 2] {
+    [".atr", ".beats.txt"].map(|ending| beside(recording, "", ending))
+}
+
+fn breath_file(recording: &Path) -> Option<PathBuf> {
+    beside(recording, "_Signals", "_Breaths.csv")
 }
 
 /// The recording's path, with `ending` in place of `suffix` and the extension.

@@ -1,5 +1,6 @@
 //! `--find savings`.
 
+use anyhow::Context;
 use motewire_vitals::energy::Model;
 use motewire_vitals::ladt::{Segmenter, Tolerance};
 use motewire_vitals::threshold::{BLOCK, Quiet};
@@ -10,8 +11,9 @@ use super::output::round;
 use super::{Args, Findings, Input, Output};
 
 pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Result<Findings> {
+    let file = input.path.display().to_string();
     let ecg = Ecg::new(input, args)?;
-    let counts = ecg.tolerance(args)?;
+    let counts = ecg.tolerance(args).context(file)?;
     let Ecg {
         samples: stream,
         gain,
@@ -20,7 +22,7 @@ pub fn run(input: &mut Input, args: &Args, output: &mut Output) -> anyhow::Resul
     let tolerance = f64::from(counts) / gain;
     let mut segmenter = Segmenter::new(Tolerance::Amplitude(counts));
     let (mut block, mut samples, mut quiet, mut vertices) = ([0; BLOCK], 0, 0_u64, 0);
-    for sample in stream {
+    for sample in stream.flatten() {
         vertices += usize::from(segmenter.push(sample).is_some());
         block[samples % BLOCK] = sample;
         samples += 1;

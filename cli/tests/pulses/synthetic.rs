@@ -315,7 +315,13 @@ fn a_plot_does_not_grow_with_the_capture_or_overwrite_it() {
     let capture = generate("vcd --code ppm1", "");
     std::fs::write(path, &capture).unwrap();
     assert_eq!(run([path, "--plot", path], "").status, 2);
+    let link = folder.path().join("link.svg");
+    std::fs::hard_link(path, &link).unwrap();
+    assert_eq!(run([path, "--plot", link.to_str().unwrap()], "").status, 2);
     assert_eq!(std::fs::read_to_string(path).unwrap(), capture);
+
+    let dash = run([path, "--plot", "-"], "");
+    assert!(dash.status == 2 && dash.notes.contains("--plot needs a file's name"));
 }
 
 #[test]

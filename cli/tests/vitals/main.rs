@@ -1,5 +1,7 @@
 //! `motewire vitals`, through the real program.
 
+mod files;
+mod gaps;
 mod real;
 mod synthetic;
 
@@ -45,4 +47,18 @@ fn vitals(files: &[impl AsRef<std::ffi::OsStr>], options: &str, stdin: &str) -> 
         lines: lines.map(Result::unwrap).collect(),
         stderr: String::from_utf8(output.stderr).unwrap(),
     }
+}
+
+/// Runs another command, which must succeed, in a folder.
+fn motewire(folder: &tempfile::TempDir, args: &str) {
+    let mut command = assert_cmd::cargo::cargo_bin_cmd!("motewire");
+    let output = command
+        .current_dir(folder)
+        .args(args.split(' '))
+        .output()
+        .unwrap();
+    assert!(
+        matches!(output.status.code(), Some(0)),
+        "{args}: {output:?}"
+    );
 }

@@ -5,12 +5,12 @@ use std::fs;
 
 use crate::{Run, vitals};
 
-fn piped(csv: &str, options: &str) -> Run {
+pub fn piped(csv: &str, options: &str) -> Run {
     vitals(&["-"], options, csv)
 }
 
 /// Spikes of height 1 at the given times.
-fn ecg(beats: &[f64], hz: f64) -> Vec<f64> {
+pub fn ecg(beats: &[f64], hz: f64) -> Vec<f64> {
     let mut signal = vec![0.0; ((beats.last().unwrap() + 0.5) * hz) as usize];
     for beat in beats {
         let [from, to] = [beat - 0.1, beat + 0.1].map(|time| (time * hz) as usize);
@@ -21,11 +21,11 @@ fn ecg(beats: &[f64], hz: f64) -> Vec<f64> {
     signal
 }
 
-fn seconds(count: u32) -> Vec<f64> {
+pub fn seconds(count: u32) -> Vec<f64> {
     (1..=count).map(f64::from).collect()
 }
 
-fn column(heading: &str, values: &[f64], scale: f64) -> String {
+pub fn column(heading: &str, values: &[f64], scale: f64) -> String {
     values.iter().fold(format!("{heading}\n"), |csv, value| {
         csv + &format!("{:.9}\n", value * scale)
     })

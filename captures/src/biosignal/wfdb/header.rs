@@ -88,6 +88,10 @@ impl Header {
         Ok(&self.storage[index].file)
     }
 
+    pub(super) fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.storage.iter().map(|storage| &*storage.file)
+    }
+
     /// Streams a signal from the contents of its file. Give it a buffered reader.
     ///
     /// # Errors
