@@ -36,41 +36,41 @@ fn write(entries: &Timed) -> Vec<u8> {
     writer.finish(Duration::ZERO).unwrap()
 }
 
-fuzz_target!(
-    |input: (bool, Vec<(u64, u8, &[u8])>, Vec<(u16, u8)>, u16)| {
-        let (from_air, records, changes, cut) = input;
-        let link_type = if from_air {
-            LinkType::IEEE802154_NO_FCS
+type Input<'a> = (bool, Vec<(u64, u8, &'a [u8])>, Vec<(u16, u8)>, u16);
+
+fuzz_target!(|input: Input<'_>| {
+    let (from_air, records, changes, cut) = input;
+    let link_type = if from_air {
+        LinkType::IEEE802154_NO_FCS
+    } else {
+        LinkType::USER0
+    };
+    let mut raw = pcap::Writer::new(Vec::new(), link_type).unwrap();
+    for (micros, kind, body) in records {
+        let head: &[u8] = if from_air {
+            &[0x41, 0x88, 0, kind, 0]
         } else {
-            LinkType::USER0
+            &[b'M', b'W', 1, kind % 6]
         };
-        let mut raw = pcap::Writer::new(Vec::new(), link_type).unwrap();
-        for (micros, kind, body) in records {
-            let head: &[u8] = if from_air {
-                &[0x41, 0x88, 0, kind, 0]
-            } else {
-                &[b'M', b'W', 1, kind % 6]
-            };
-            // Bytes that are not UTF-8 grow threefold as text.
-            let body = &body[..body.len().min(MAX_LEN / 3)];
-            raw.write(Duration::from_micros(micros), &[head, body].concat())
-                .unwrap();
-        }
-        let (entries, _) = read(&raw.finish().unwrap());
-
-        let mut file = write(&entries);
-        assert_eq!(read(&file), (entries.clone(), false));
-        let len = file.len();
-        let (before, is_cut) = read(&file[..usize::from(cut) % len]);
-        assert!(is_cut && entries.starts_with(&before));
-
-        for (at, byte) in changes {
-            file[usize::from(at) % len] = byte;
-        }
-        assert!(
-            read(&file)
-                .0
-                .starts_with(&read(&file[..usize::from(cut) % len]).0)
-        );
+        // Bytes that are not UTF-8 grow threefold as text.
+        let body = &body[..body.len().min(MAX_LEN / 3)];
+        raw.write(Duration::from_micros(micros), &[head, body].concat())
+            .unwrap();
     }
-);
+    let (entries, _) = read(&raw.finish().unwrap());
+
+    let mut file = write(&entries);
+    assert_eq!(read(&file), (entries.clone(), false));
+    let len = file.len();
+    let (before, is_cut) = read(&file[..usize::from(cut) % len]);
+    assert!(is_cut && entries.starts_with(&before));
+
+    for (at, byte) in changes {
+        file[usize::from(at) % len] = byte;
+    }
+    assert!(
+        read(&file)
+            .0
+            .starts_with(&read(&file[..usize::from(cut) % len]).0)
+    );
+});
