@@ -22,7 +22,9 @@ fn none_fails(report: Option<Report>, groups: &[&str]) {
     }
 }
 
-fuzz_target!(|input: (u8, Vec<(u16, u8, &[u8])>)| {
+type Input<'a> = (u8, Vec<(u16, u8, &'a [u8])>);
+
+fuzz_target!(|input: Input<'_>| {
     let (chunk, messages) = input;
     let raw: Vec<u8> = messages
         .iter()

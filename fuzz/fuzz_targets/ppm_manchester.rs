@@ -5,7 +5,9 @@ use libfuzzer_sys::fuzz_target;
 use ppm_pcm::manchester::{Decoder, Encoder, Event};
 use ppm_pcm::{Deglitch, Edge, Level, Polarity};
 
-fuzz_target!(|input: (u32, Vec<(u64, bool)>, Vec<u8>, Vec<(bool, i8)>)| {
+type Input = (u32, Vec<(u64, bool)>, Vec<u8>, Vec<(bool, i8)>);
+
+fuzz_target!(|input: Input| {
     let (any_half_bit, any_edges, noise, bits) = input;
     let (mut decoder, mut filter) = (
         Decoder::new(any_half_bit, Polarity::Inverted),

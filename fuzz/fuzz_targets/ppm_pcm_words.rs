@@ -6,7 +6,9 @@ use libfuzzer_sys::fuzz_target;
 use ppm_pcm::pcm::{Config, Decoder, Encoder, Word};
 use ppm_pcm::{Edge, Level, Polarity};
 
-fuzz_target!(|input: (bool, u16, [u8; 2], [i8; 56], Vec<(u8, u8)>)| {
+type Input = (bool, u16, [u8; 2], [i8; 56], Vec<(u8, u8)>);
+
+fuzz_target!(|input: Input| {
     let (pulses, tau, [address, data], shifts, noise) = input;
     let (tau, word) = (
         u32::from(tau) + 200,
