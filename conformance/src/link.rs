@@ -80,6 +80,12 @@ impl Link {
         let layout = self.dialect.layout;
         let guess = if self.layout_guessed { " presumed" } else { "" };
         run.describe(format!("{}, {layout} layout{guess}", layout.generation()));
+        let heard = self.line.generation();
+        if let Some(other) = heard.filter(|&heard| heard != layout.generation()) {
+            run.describe(format!(
+                "its frames are of {other}, so that layout is wrong"
+            ));
+        }
         run.cases(CASES, self).await?;
         self.line.wire.provoked = false;
         // Many applications send about once a second.

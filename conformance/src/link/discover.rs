@@ -12,6 +12,9 @@ use crate::line::{Dialect, Line, millis};
 use crate::watch::wire::Content;
 use crate::{Error, Settings};
 
+/// After so many probes that got a wrong ack, one that fits would do so by chance.
+const WRONG_ACKS: u32 = 8;
+
 impl Link {
     pub async fn discover(line: Line, settings: &Settings) -> Result<Self, Error> {
         let dialect = Dialect::candidates(&line, settings)[0];
@@ -28,7 +31,8 @@ impl Link {
         link.line.wire.end_stale();
         if !link.find_dialect(settings).await? {
             link.halted = Some("the mote does not ack");
-            link.dialect = Dialect::candidates(&link.line, settings)[0];
+            let open = Dialect::candidates(&link.line, settings);
+            (link.dialect, link.layout_guessed) = (open[0], open.len() > 1);
         } else if let Err(Stop::Fatal(error)) = link.refine(settings).await {
             return Err(error);
         }
@@ -38,6 +42,7 @@ impl Link {
     /// Tries each dialect in turn until a frame gets its ack.
     async fn find_dialect(&mut self, settings: &Settings) -> Result<bool, Error> {
         let (mut left, mut sent) = (settings.timeout, Vec::new());
+        let mut wrongly_acked = 0;
         for round in 0_u32.. {
             for mut dialect in Dialect::candidates(&self.line, settings) {
                 // The default group of 1.x needs an escape, which may be just what is broken.
@@ -57,6 +62,7 @@ impl Link {
                 self.line.write(&probe.frame()).await?;
                 let mut wait = millis(60).min(left);
                 left -= wait;
+                let mut wrong = false;
                 while let Some(arrival) = self.line.next(&mut wait).await? {
                     let Content::Ack { generation, seq } = arrival.content else {
                         continue;
@@ -69,9 +75,11 @@ impl Link {
                             (dialect, arrival.at.saturating_duration_since(at));
                         return Ok(true);
                     }
+                    wrong = true;
                 }
+                wrongly_acked += u32::from(wrong);
             }
-            if left.is_zero() {
+            if left.is_zero() || wrongly_acked >= WRONG_ACKS {
                 break;
             }
         }
@@ -84,6 +92,9 @@ impl Link {
         // If the mote has stopped answering, the first case will say so.
         if self.halted.take().is_some() {
             self.dialect = working;
+            let open = Dialect::candidates(&self.line, settings);
+            self.layout_guessed = working.layout != Layout::T2
+                && open.iter().any(|other| other.layout != working.layout);
         }
         result
     }

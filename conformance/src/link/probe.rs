@@ -7,6 +7,8 @@ use am_framing::stuffing::{self, ESCAPE, FLAG};
 pub const BROADCAST: u16 = 0xFFFF;
 /// A type to which the stock applications give no meaning.
 pub const AM_TYPE: u8 = 0x10;
+/// How many sequence bytes the probes take turns with.
+pub const SEQUENCES: u32 = 0x5B;
 
 /// A frame whose CRC has gone through `spoil`.
 pub fn framed_with_crc(body: &[u8], spoil: impl FnOnce(u16) -> u16) -> Vec<u8> {
@@ -86,7 +88,9 @@ impl Link {
                     )
                 }
             };
-            let ([ack, kind, _], seq) = (self.kinds(), 0x21 + (count % 0x5B) as u8);
+            // Neighbouring bytes are used 38 probes apart, so an ack that is off by one fits none.
+            let seq = 0x21 + (count % SEQUENCES * 12 % SEQUENCES) as u8;
+            let [ack, kind, _] = self.kinds();
             let probe = Probe {
                 kind,
                 seq,

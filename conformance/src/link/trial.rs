@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::probe::Probe;
+use super::probe::{Probe, SEQUENCES};
 use super::{Echo, Link};
 use crate::case::{Check, Stop, broken, hex, hex_list, suspect};
 use crate::line::{Arrival, framed, millis};
@@ -66,13 +66,8 @@ impl Trial {
                 .any(|fence| !fence.echo.is_empty() && bytes.ends_with(&fence.echo)),
             Content::Other(_) => false,
         };
-        let mut shown: Vec<_> = self.came.iter().filter(|one| !fenced(one)).collect();
-        // A chatty application's own packets must not crowd out the acks.
-        shown.sort_by_key(|one| matches!(one.content, Content::Packet { .. }));
-        (
-            hex(&self.sent),
-            hex_list(shown.iter().map(|one| &one.raw[..])),
-        )
+        let answers = self.came.iter().filter(|one| !fenced(one));
+        (hex(&self.sent), acks_first(answers))
     }
 
     pub fn broken(&self, expected: impl std::fmt::Display) -> Check {
@@ -84,6 +79,13 @@ impl Trial {
         let (sent, came) = self.describe();
         suspect(sent, expected, came)
     }
+}
+
+/// Lists frames so that a chatty application's own packets do not crowd out the acks.
+fn acks_first<'a>(came: impl Iterator<Item = &'a Arrival>) -> String {
+    let mut shown: Vec<_> = came.collect();
+    shown.sort_by_key(|one| matches!(one.content, Content::Packet { .. }));
+    hex_list(shown.iter().map(|one| &one.raw[..]))
 }
 
 impl Link {
@@ -142,10 +144,18 @@ impl Link {
         Ok(trial)
     }
 
+    /// A probe for whose ack nothing can be taken that has come already.
+    fn fresh_probe(&mut self, trial: &Trial) -> Probe {
+        let fresh = (0..SEQUENCES)
+            .map(|_| self.probe())
+            .find(|probe| trial.acks(probe) == 0);
+        fresh.unwrap_or_else(|| self.probe())
+    }
+
     async fn fence(&mut self, trial: &mut Trial) -> Check {
         let (mut left, mut wait) = (self.line.timeout + self.round_trip * 8, self.patience());
         while !left.is_zero() {
-            let (fence, sent) = (self.probe(), Instant::now());
+            let (fence, sent) = (self.fresh_probe(trial), Instant::now());
             trial.fences.push(fence.clone());
             self.line.write(&fence.frame()).await?;
             if self
@@ -172,7 +182,7 @@ impl Link {
         broken(
             sent,
             "an ack for each good frame, with its sequence byte",
-            hex_list(trial.came.iter().map(|one| &one.raw[..])),
+            acks_first(trial.came.iter()),
         )
     }
 

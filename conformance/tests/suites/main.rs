@@ -3,6 +3,7 @@
 mod builds;
 mod captures;
 mod correct;
+mod evidence;
 mod faults;
 mod lines;
 mod restore;
