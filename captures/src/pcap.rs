@@ -35,6 +35,9 @@ pub enum Error {
     /// The source failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
+    /// The file has no bytes.
+    #[error("the file is empty")]
+    Empty,
     /// The file starts like neither pcap nor pcapng.
     #[error("not a pcap or pcapng file")]
     NotACapture,

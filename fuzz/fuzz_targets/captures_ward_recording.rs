@@ -63,7 +63,8 @@ fuzz_target!(|input: Input<'_>| {
     assert_eq!(read(&file), (entries.clone(), false));
     let len = file.len();
     let (before, is_cut) = read(&file[..usize::from(cut) % len]);
-    assert!(is_cut && entries.starts_with(&before));
+    assert_eq!(is_cut, usize::from(cut) % len > 0);
+    assert!(entries.starts_with(&before));
 
     for (at, byte) in changes {
         file[usize::from(at) % len] = byte;

@@ -114,6 +114,7 @@ impl<R: Read> Reader<R> {
             let first = self.fill(4);
             let stamp = match (&self.format, first) {
                 (_, Err(Error::Io(error))) => return Err(error.into()),
+                (Format::Unknown, _) if self.record.is_empty() => return Err(Error::Empty),
                 (Format::Unknown, _) => self.file_header()?,
                 _ if self.record.is_empty() => break,
                 (&Format::Pcap(header), _) => Some(self.pcap_record(header)?),

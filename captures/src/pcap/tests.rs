@@ -101,6 +101,7 @@ fn damage_is_told_from_a_cut_and_loses_nothing_before_it() {
             );
         }
     }
+    assert!(matches!(read(b"").1, Some(Error::Empty)));
     assert!(matches!(read(b"7E 45 00").1, Some(Error::NotACapture)));
     assert!(!is_capture(b"\n\r\r\n7E 45 00 FF FF"));
 }
@@ -182,7 +183,7 @@ proptest! {
         for write in [pcap, pcapng] {
             let file = write(&packets);
             let ends: Vec<_> = (0..=packets.len()).map(|n| write(&packets[..n]).len()).collect();
-            for cut in 0..=file.len() {
+            for cut in 1..=file.len() {
                 let (given, error) = read(&file[..cut]);
                 prop_assert_eq!(&given, &packets[..ends[1..].partition_point(|&end| end <= cut)]);
                 // A cut between two records leaves a whole file. So does one after the section header.

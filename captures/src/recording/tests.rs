@@ -174,7 +174,7 @@ proptest! {
         let all: Vec<_> = Reader::new(&file[..]).map(Result::unwrap).collect();
         prop_assert_eq!(&entries(&file)[1..=written.len()], &written[..]);
         prop_assert!(all.iter().zip(0..).all(|(record, n)| record.simulated && record.time == Duration::from_secs(n)));
-        for len in 0..file.len() {
+        for len in 1..file.len() {
             let mut read: Vec<_> = Reader::new(&file[..len]).collect();
             prop_assert!(read.pop().unwrap().unwrap_err().is_cut());
             let whole = all.iter().skip(1).filter(|next| next.offset <= len as u64).count();

@@ -14,6 +14,12 @@ use crate::link::session::note;
 
 pub fn check(path: &Path, ignore_fcs: bool, settings: &Settings) -> anyhow::Result<Report> {
     let (mut input, mut capture) = (Input::open(path)?, Capture::new(settings));
+    if path
+        .metadata()
+        .is_ok_and(|file| file.is_file() && file.len() == 0)
+    {
+        bail!("cannot check {}: the file is empty", input.name());
+    }
     let read = input.sniff().and_then(|kind| match kind {
         Kind::Binary => binary(&mut input, &mut capture),
         Kind::Text => text(&mut input, &mut capture),

@@ -101,7 +101,7 @@ fn a_file_cut_at_any_byte_gives_all_before_the_cut_and_says_so() {
         .map(|record| record.unwrap().offset as usize)
         .collect();
     let (desk, mut before) = (Desk::new(), 0);
-    for len in 0..file.len() {
+    for len in 1..file.len() {
         fs::write(desk.path("in"), &file[..len]).unwrap();
         let output = desk.command("export in --to csv --out .").output().unwrap();
         assert!(
@@ -184,6 +184,7 @@ fn what_cannot_be_exported_gets_a_reason_and_leaves_nothing() {
         .unwrap();
     newer[at + 2] = 2;
     for (file, code, reason) in [
+        (Vec::new(), 2, "in: the file is empty"),
         (newer, 2, "format version 2"),
         (b"7e 45 00".to_vec(), 2, "not a pcap or pcapng file"),
         (super::recording_of([]), 1, "no samples"),

@@ -83,6 +83,19 @@ fn a_file_that_is_no_capture_is_refused() {
             said.contains("cannot replay") && said.contains(name),
             "{said}"
         );
+        assert_eq!(said.contains("the file is empty"), content.is_empty());
+    }
+}
+
+#[test]
+fn a_replayed_file_is_not_recorded_over() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, "kept").unwrap();
+    let path = file.path().to_str().unwrap();
+    for input in [&[path][..], &["--replay", path], &["-"]] {
+        let said = refusal(&[input, &["--http", "0", "--record", path, "--overwrite"]].concat());
+        assert!(said.contains("a replay cannot be recorded"), "{said}");
+        assert_eq!(fs::read(path).unwrap(), b"kept");
     }
 }
 
