@@ -76,7 +76,7 @@ async fn monitor(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
             if let (Input::Simulated(count), true) = (input, motes.is_empty()) {
                 motes.extend(1..=count);
             }
-            let channels = args.channels.iter().map(|channel| channel.csw()).collect();
+            let channels = args.csw();
             for mote in motes {
                 live.command(Command::Register(MoteId(mote), channels, args.mode.into()));
             }

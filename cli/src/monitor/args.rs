@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use cdtp::Channel;
+use cdtp::{Channel, Csw};
 use motewire_gateway::Source;
 use tdma_mac::host::Ward;
 
@@ -53,7 +53,7 @@ pub struct Args {
     /// Their channels
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = request::channel)]
     #[arg(default_value = "ecg,spo2", help_heading = "Live")]
-    pub channels: Vec<Channel>,
+    channels: Vec<Channel>,
     /// How they are polled
     #[arg(long, value_enum, default_value_t, help_heading = "Live")]
     pub mode: Polling,
@@ -160,6 +160,10 @@ impl Args {
 
     pub fn motes(&self) -> std::collections::BTreeSet<u16> {
         self.motes.iter().cloned().flatten().collect()
+    }
+
+    pub fn csw(&self) -> Csw {
+        self.channels.iter().map(|channel| channel.csw()).collect()
     }
 
     pub fn limits(&self) -> anyhow::Result<Limits> {

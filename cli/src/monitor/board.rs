@@ -131,6 +131,11 @@ impl Board {
         }
     }
 
+    /// Whether no mote is shown, and no receiver is known to be polling one.
+    pub fn is_vacant(&self) -> bool {
+        self.motes.is_empty() && self.status.is_none_or(|status| status.motes == 0)
+    }
+
     /// Takes an event of a ward whose clock is the board's.
     pub fn take(&mut self, now: f64, event: Event) {
         match event {

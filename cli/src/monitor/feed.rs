@@ -2,4 +2,5 @@
 
 pub mod live;
 pub mod replay;
+mod search;
 pub mod simulated;

@@ -6,6 +6,7 @@ mod files;
 mod program;
 mod routes;
 mod stock;
+mod unnamed;
 
 use program::{Monitor, until};
 use serde_json::Value;

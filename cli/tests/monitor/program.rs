@@ -39,7 +39,10 @@ pub struct Monitor {
 
 impl Monitor {
     pub fn start(args: &[&str]) -> Self {
-        let mut command = command(args);
+        Self::of(command(args))
+    }
+
+    pub fn of(mut command: Command) -> Self {
         let command = command
             .args(["--http", "127.0.0.1:0"])
             .stdout(Stdio::piped());
@@ -104,14 +107,19 @@ pub struct Ward {
 
 impl Ward {
     pub fn start(set: impl FnOnce(&mut motewire_sim::Settings)) -> Self {
+        let mut options = WardOptions::default();
+        options.network.oximeters = true;
+        set(&mut options.network);
+        Self::of(Emulator::ward(&options).unwrap())
+    }
+
+    pub fn of(mut device: Emulator) -> Self {
         let mut builder = tokio::runtime::Builder::new_multi_thread();
         let runtime = builder.worker_threads(1).enable_all().build().unwrap();
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0"));
-        let (listener, mut options) = (listener.unwrap(), WardOptions::default());
+        let listener = listener.unwrap();
         let source = format!("network@{}", listener.local_addr().unwrap());
-        options.network.oximeters = true;
-        set(&mut options.network);
-        runtime.spawn(async move { Emulator::ward(&options).unwrap().listen(&listener).await });
+        runtime.spawn(async move { device.listen(&listener).await });
         Self {
             source,
             _runtime: runtime,

@@ -5,11 +5,12 @@ use std::time::{Duration, SystemTime};
 
 use am_framing::messages::Oscilloscope;
 use am_framing::{Address, Group, Header, Layout, Packet, link};
-use cdtp::{Message, Mode, MoteId, Refusal, Response};
+use cdtp::{Csw, Message, Mode, MoteId, Refusal, Response};
 use motewire_gateway::ward::{self, Client, Command, Event, Home, WardEvent};
 use motewire_gateway::{Connection, Delivery, Sender};
 use tokio::sync::mpsc;
 
+use super::search::{ADVICE, Search};
 use crate::link::session::{Stop, note};
 use crate::monitor::args::Args;
 use crate::monitor::board::SourceState;
@@ -17,7 +18,8 @@ use crate::monitor::clock::{Clock, seconds};
 use crate::monitor::hub::{Hub, Outgoing};
 use crate::record::Recorder;
 
-const RECORDER_CHECK: Duration = Duration::from_millis(250);
+/// How often the recorder is checked, and a lone mote asked for its address.
+const TICK: Duration = Duration::from_millis(250);
 
 pub struct Live<'a> {
     hub: &'a Hub,
@@ -30,6 +32,11 @@ pub struct Live<'a> {
     asked_for: BTreeSet<MoteId>,
     /// The group of the last packet, in which stock motes are answered.
     group: Group,
+    /// Present until a mote is asked for, unless the monitor only watches.
+    search: Option<Search>,
+    /// What a mote that the search finds is registered with.
+    wanted: (Csw, Mode),
+    advised: bool,
 }
 
 impl<'a> Live<'a> {
@@ -56,12 +63,16 @@ impl<'a> Live<'a> {
             behind_receiver: false,
             asked_for: BTreeSet::new(),
             group: Group::T2_DEFAULT,
+            search: (!args.passive).then(Search::default),
+            wanted: (args.csw(), args.mode.into()),
+            advised: false,
         }
     }
 
     pub fn command(&mut self, command: Command) {
         if let Command::Register(mote, ..) | Command::Deregister(mote) = command {
             self.asked_for.insert(mote);
+            self.search = None;
         }
         if self.client.command(command).is_err() {
             let refused = WardEvent::Done(command, Err(Refusal::Full));
@@ -71,13 +82,18 @@ impl<'a> Live<'a> {
 
     /// Runs until the user stops it.
     pub async fn run(mut self, mut outgoing: mpsc::Receiver<Outgoing>, mut stop: Stop) {
-        let mut check = tokio::time::interval(RECORDER_CHECK);
+        let mut check = tokio::time::interval(TICK);
+        check.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         let work = async {
             loop {
                 tokio::select! {
                     Some(event) = self.client.recv() => self.take(event),
                     Some(outgoing) = outgoing.recv() => self.send(outgoing),
-                    _ = check.tick() => self.check_recorder(),
+                    _ = check.tick() => {
+                        self.check_recorder();
+                        self.ask_for_address();
+                        self.advise();
+                    }
                 }
             }
         };
@@ -103,22 +119,60 @@ impl<'a> Live<'a> {
         }
     }
 
-    fn broadcast(&self, message: Oscilloscope) {
+    fn ask_for_address(&mut self) {
+        let question = self.search.as_mut().and_then(|s| s.question(self.wanted.0));
+        if let Some((layout, group, poll)) = question
+            && let Some(packet) = self.for_all(layout, group, self.am_type, &poll)
+        {
+            let sender = self.sender.clone();
+            // If it is lost, the next tick asks again.
+            tokio::spawn(async move { sender.send_with(&packet, Delivery::Once).await });
+        }
+    }
+
+    /// Says how to fill the ward for as long as it would stay empty.
+    fn advise(&mut self) {
+        let now = seconds(self.client.clock().now());
+        let mut board = self.hub.board();
+        let due = board.is_vacant() && self.search.as_ref().is_some_and(|s| s.is_overdue(now));
+        board.source.message.take_if(|message| message == ADVICE);
+        if due && board.source.state == SourceState::Connected {
+            board.source.message.get_or_insert_with(|| ADVICE.into());
+            drop(board);
+            if !std::mem::replace(&mut self.advised, true) {
+                note(format_args!("hint: {ADVICE}"));
+            }
+        }
+    }
+
+    /// A packet to the broadcast address, which is recorded as sent.
+    fn for_all(
+        &self,
+        layout: Layout,
+        group: Group,
+        am_type: u8,
+        payload: &[u8],
+    ) -> Option<Vec<u8>> {
         let header = Header {
             dest: Address::BROADCAST,
             src: None,
-            group: self.group,
-            am_type: Oscilloscope::AM_TYPE,
+            group,
+            am_type,
         };
         let mut packet = vec![0; link::MAX_PACKET];
-        let Ok(len) = Packet::new(Layout::T2, header, &message.to_bytes()).encode(&mut packet)
-        else {
+        let len = Packet::new(layout, header, payload)
+            .encode(&mut packet)
+            .ok()?;
+        packet.truncate(len);
+        self.recorder.iter().for_each(|r| r.sent(layout, &packet));
+        Some(packet)
+    }
+
+    fn broadcast(&self, message: Oscilloscope) {
+        let (am_type, payload) = (Oscilloscope::AM_TYPE, message.to_bytes());
+        let Some(packet) = self.for_all(Layout::T2, self.group, am_type, &payload) else {
             return;
         };
-        packet.truncate(len);
-        self.recorder
-            .iter()
-            .for_each(|r| r.sent(Layout::T2, &packet));
         let sender = self.sender.clone();
         tokio::spawn(async move {
             let delivery = Delivery::Acked(link::Retry::default());
@@ -145,7 +199,10 @@ impl<'a> Live<'a> {
                 .recorder
                 .iter()
                 .for_each(|r| r.sent(sent.layout, &sent.bytes)),
-            Event::Home(home) => self.behind_receiver = home == Home::Receiver,
+            Event::Home(home) => {
+                self.behind_receiver = home == Home::Receiver;
+                self.search.iter_mut().for_each(|search| search.begin(now));
+            }
             _ => {}
         }
     }
@@ -169,15 +226,31 @@ impl<'a> Live<'a> {
                     return;
                 };
                 self.group = packet.header.group;
-                if self.behind_receiver && packet.header.am_type == self.am_type {
-                    self.adopt(packet.payload);
+                match (packet.header.am_type == self.am_type, self.behind_receiver) {
+                    (true, true) => self.adopt(packet.payload),
+                    (true, false) => self.adopt_lone(&packet),
+                    (false, _) => {}
                 }
                 let mut board = self.hub.board();
                 // A readable packet answers every hint.
                 board.source.message = None;
                 board.take_packet(now, &packet);
+                drop(board);
+                self.advise();
             }
             _ => {}
+        }
+    }
+
+    /// Registers the mote that has the line to itself, if this packet tells its address.
+    fn adopt_lone(&mut self, packet: &Packet<'_>) {
+        if let Some((mote, shown)) = self.search.as_mut().and_then(|s| s.take(packet)) {
+            note(format_args!(
+                "mote {mote} has the line to itself: registering it"
+            ));
+            let (channels, mode) = self.wanted;
+            let mode = if shown == Mode::Classic { shown } else { mode };
+            self.command(Command::Register(mote, channels, mode));
         }
     }
 
