@@ -6,6 +6,7 @@ mod print;
 
 use std::fs::File;
 use std::io::{self, BufWriter};
+use std::path::Path;
 
 use anyhow::Context;
 use motewire_conformance::{Error, Report, Settings, Suite, check, check_forwarder};
@@ -13,6 +14,7 @@ use motewire_gateway::Source;
 
 use crate::link::session::{self, note};
 use crate::outcome::Outcome;
+use crate::output::{refuse_dash, refuse_to_replace};
 pub use args::Args;
 use print::Printer;
 
@@ -28,8 +30,19 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
             .try_for_each(|case| printer.list(case))?;
         return Ok(Outcome::Done);
     }
+    if let Some(junit) = &args.junit {
+        refuse_dash(junit, "--junit")?;
+        match args.capture.as_deref() {
+            // Standard input may be redirected from the very file.
+            Some(path) if path == Path::new("-") => {
+                refuse_to_replace(junit, "/dev/stdin".as_ref())?
+            }
+            Some(path) => refuse_to_replace(junit, path)?,
+            None => {}
+        }
+    }
     // A path that cannot be written should not cost a whole run to find out.
-    let create = |path: &std::path::Path| {
+    let create = |path: &Path| {
         File::create(path).with_context(|| format!("cannot create {}", path.display()))
     };
     let junit = args.junit.as_deref().map(create).transpose()?;
@@ -110,6 +123,13 @@ async fn check_source(
             .into_iter()
             .find(|layout| source.baud(Some(layout.generation())) == Some(baud));
         result = check(source.open_bytes(other).await?, settings, &mut progress).await;
+    }
+    if let (Err(Error::Dead { bytes: 0 }), Some(layout)) = (&result, settings.layout) {
+        anyhow::bail!(
+            "cannot check {source}: nothing came from it: {}. Change it, or leave it out. \
+             Otherwise the device is dead",
+            session::layout_doubt(layout)
+        );
     }
     result.with_context(|| format!("cannot check {source}"))
 }

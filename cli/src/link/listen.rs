@@ -61,6 +61,10 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
     let report::Counts {
         packets, errors, ..
     } = output.printer.counts();
+    if output.oximeter && packets == 0 {
+        // SHIP is full of flag bytes, and the errors that they cause have buried the first telling.
+        note(format_args!("hint: {}", Hint::Oximeter));
+    }
     note(format_args!(
         "{}, {}",
         counted(packets, "packet"),
@@ -131,6 +135,7 @@ async fn show(
         let Some(event) = event else {
             return Ok(());
         };
+        output.oximeter |= matches!(event, Event::Hint(Hint::Oximeter));
         match args
             .source
             .describe(source, args.report.layout.forced(), &event)
@@ -160,6 +165,8 @@ struct Output {
     style: Style,
     unframed: bool,
     unshown: u64,
+    /// The source has been found to be an oximeter.
+    oximeter: bool,
 }
 
 impl Output {
@@ -179,6 +186,7 @@ impl Output {
             style,
             unframed,
             unshown: 0,
+            oximeter: false,
         }
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use am_framing::link::{self, Retry};
 use am_framing::{Layout, Layouts, Packet};
 use anyhow::{Context, bail};
-use motewire_gateway::{Connection, Delivery, Event, Options, SendError, Sent, Source};
+use motewire_gateway::{Connection, Delivery, Event, Hint, Options, SendError, Sent, Source};
 use serde_json::json;
 
 use super::session::{self, Stop, note};
@@ -102,8 +102,20 @@ fn explain(connection: &mut Connection, source: &Source, layout: Option<Layout>)
             Event::Packet(received) => heard = Some(received.generation),
             Event::Ack { generation, .. } => heard = Some(generation),
             Event::Disconnected(error) => return note(format_args!("disconnected: {error}")),
+            Event::Hint(hint @ (Hint::Oximeter | Hint::Text | Hint::Forwarder)) => {
+                return note(format_args!("hint: {hint}"));
+            }
             _ => {}
         }
+    }
+    if heard.is_none() {
+        let doubt = layout.map_or_else(
+            || "a mote ignores frames of the other TinyOS generation".into(),
+            session::layout_doubt,
+        );
+        note(format_args!(
+            "hint: {doubt}: check that --layout and the bytes have the mote's layout"
+        ));
     }
     let given = layout.map(Layout::generation);
     match (heard, source.baud(given).zip(source.other_baud(given))) {
@@ -114,7 +126,7 @@ fn explain(connection: &mut Connection, source: &Source, layout: Option<Layout>)
         }
         (None, Some((baud, other))) => {
             note(format_args!(
-                "hint: no frame came at {baud} baud; is the mote powered? If so, try {other}"
+                "hint: no frame came at {baud} baud; if the layout is right and the mote is powered, try {other}"
             ));
         }
         _ => {}

@@ -151,6 +151,14 @@ pub fn assumed_generation(layout: Option<Layout>) -> Generation {
     layout.map_or(Generation::T2, Layout::generation)
 }
 
+/// Why `--layout` may be the cause of a mote's silence.
+pub fn layout_doubt(layout: Layout) -> String {
+    let generation = layout.generation();
+    format!(
+        "--layout {layout} sends frames of {generation}, which a mote of the other generation ignores"
+    )
+}
+
 /// `source`, or else the local forwarder, as in the stock tools.
 pub fn or_local_forwarder(source: Option<Source>, layout: Option<Layout>) -> Source {
     source.unwrap_or_else(|| {

@@ -218,3 +218,36 @@ async fn a_recording_is_judged_even_if_it_is_cut() {
         );
     }
 }
+
+#[tokio::test]
+async fn silence_under_a_given_layout_names_the_flag() {
+    let args = ["--suite", "link", "--layout", "t2", "--timeout", "0.3"];
+    let said = ended(&conform(Emulator::build(Build::T1Micaz), &args).await, 2).1;
+    assert!(said.contains("--layout t2 sends"), "{said}");
+}
+
+#[tokio::test]
+async fn junit_replaces_no_capture_and_is_no_dash() {
+    let folder = tempfile::tempdir().unwrap();
+    let content = "7E 45 00 FF FF 00 00 02 00 89 00 01 C0 24 7E\n";
+    let capture = folder.path().join("capture");
+    std::fs::write(&capture, content).unwrap();
+    for junit in ["capture", "./capture", capture.to_str().unwrap(), "-"] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_motewire"));
+        command.args(["conform", "--capture", "capture", "--junit", junit]);
+        ended(&command.current_dir(&folder).output().await.unwrap(), 2);
+        assert_eq!(std::fs::read_to_string(&capture).unwrap(), content);
+        assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
+    }
+}
+
+#[tokio::test]
+async fn an_empty_capture_is_called_empty() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let args = ["conform", "--capture", file.path().to_str().unwrap()];
+    assert!(
+        ended(&motewire(&args, &[]).await, 2)
+            .1
+            .contains("the file is empty")
+    );
+}

@@ -157,3 +157,15 @@ async fn a_bad_source_is_named() {
             .contains("MOTECOM")
     );
 }
+
+#[tokio::test]
+async fn an_oximeter_is_told_from_a_wrong_speed() {
+    let frame = hex("55 02 06 21 04 61 55 00 00 CF 03");
+    let (mut listen, _pty) = play(&frame.repeat(100)[4..], &[]).await;
+    let hint = listen.says("hint: ").await;
+    assert!(hint.contains("SHIP") && hint.contains("decode"), "{hint}");
+    assert!(listen.interrupt(0).await.stderr.contains("SHIP"));
+
+    let (mut listen, _pty) = play(&[frame, vec![0xF8; 1100]].concat(), &[]).await;
+    assert!(listen.says("hint: ").await.contains("speed"));
+}

@@ -67,3 +67,15 @@ async fn bytes_that_cannot_be_sent_end_it_with_2() {
         );
     }
 }
+
+#[tokio::test]
+async fn silence_casts_doubt_on_the_layout_before_the_speed() {
+    let pty = Pty::new().unwrap();
+    let args = "--layout avrmote --tries 1 --timeout 50 ff ff 08 7d 00";
+    let said = send(&pty, args).end(1).await.stderr;
+    let hint = said.lines().find(|line| line.starts_with("hint")).unwrap();
+    assert!(
+        hint.contains("--layout avrmote sends frames of TinyOS 1.x"),
+        "{said}"
+    );
+}

@@ -26,6 +26,8 @@ pub enum Hint {
     },
     /// Plain text arrives, and no frames.
     Text,
+    /// An oximeter's SHIP frames arrive, and none of a mote.
+    Oximeter,
     /// What was opened as a serial line began with a SerialForwarder's hello.
     Forwarder,
     /// A packet does not fit the layout that was given, but fits another.
@@ -61,6 +63,10 @@ impl fmt::Display for Hint {
             Self::Text => f.write_str(
                 "bytes arrive but no frames: they are plain text, as SerialPrintfC writes; \
                  read them with a terminal program",
+            ),
+            Self::Oximeter => f.write_str(
+                "the bytes are an oximeter's SHIP frames, not a mote's: \
+                 read them with `motewire decode`",
             ),
             Self::Forwarder => f.write_str("this is a SerialForwarder: open it as sf@HOST:PORT"),
             Self::WrongLayout { given, fits } => {
@@ -133,10 +139,23 @@ impl Watch {
             Hint::Silence { other_baud }
         } else if is_hello(Generation::T1) || is_hello(Generation::T2) {
             Hint::Forwarder
+        } else if is_ship(sample) {
+            Hint::Oximeter
         } else if sample.len() >= 8 && sample.iter().all(is_text) {
             Hint::Text
         } else {
             Hint::Noise { other_baud }
         })
     }
+}
+
+/// Whether most of these bytes lie in valid SHIP frames. Noise holds one now and then by chance.
+fn is_ship(sample: &[u8]) -> bool {
+    /// Two start bytes, the size, the CRC and the end byte.
+    const OVERHEAD: usize = 5;
+    let (mut decoder, mut rest, mut framed) = (mp506_ship::Decoder::new(), sample, 0);
+    while let Some(result) = decoder.decode(&mut rest) {
+        framed += result.map_or(0, |frame| frame.data().len() + OVERHEAD);
+    }
+    framed * 2 > sample.len()
 }
