@@ -2,6 +2,7 @@
 
 mod air;
 mod base;
+mod faults;
 mod line;
 mod link;
 mod node;
@@ -13,7 +14,6 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use am_framing::Layout;
-use cdtp::MoteId;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use tdma_mac::host::Home;
@@ -26,7 +26,6 @@ use crate::{Action, Error, Observer, Settings, Station, Trigger};
 use base::Base;
 use line::Line;
 
-const BOOT_TIME: u64 = 20_000;
 /// A mote takes its samples in batches when it is looked at. This bounds a batch.
 const LONGEST_NAP: u64 = 10_000_000;
 
@@ -306,50 +305,6 @@ impl Network {
         if running.is_none_or(|set| time < set) {
             self.timers[index].0 = Some(time);
             self.plan(time, Happening::Timer(index));
-        }
-    }
-
-    fn act(&mut self, action: Action) {
-        let now = self.now;
-        let all = 0..self.nodes.len();
-        let chosen = |mote: MoteId| {
-            if mote == MoteId::BROADCAST {
-                all.clone()
-            } else {
-                usize::from(mote.0) - 1..mote.0.into()
-            }
-        };
-        match action {
-            Action::LoseFrame => self.lose_next = true,
-            Action::Outage(mote, length) => self.links[chosen(mote)].iter_mut().for_each(|link| {
-                link.out_of_range_until = link.out_of_range_until.max(now + micros(length));
-            }),
-            Action::Pause(mote, length) => self.nodes[chosen(mote)]
-                .iter_mut()
-                .for_each(|node| node.pause(now, micros(length))),
-            Action::Reboot(mote) => {
-                for index in chosen(mote) {
-                    self.cut_frame_of(Who::Mote(index));
-                    self.radios[index].switch(now, false);
-                    self.nodes[index].reboot(now, now + BOOT_TIME, &mut self.rng);
-                    self.timers[index] = (None, now + BOOT_TIME);
-                    self.set_timer(index, now + BOOT_TIME);
-                }
-            }
-            Action::RestartCoordinator if self.home == Home::Receiver => {
-                self.cut_frame_of(Who::Base);
-                self.base.restart(now, &mut self.rng);
-                self.base_timer = Some(now);
-            }
-            Action::Calm => {
-                (self.loss, self.duplicates) = (0.0, 0.0);
-                (self.base.to_host.damage, self.from_host.damage) = (0.0, 0.0);
-            }
-            Action::StopSampling => self
-                .nodes
-                .iter_mut()
-                .for_each(|node| node.stop_sampling(now)),
-            Action::RestartCoordinator | Action::Command(_) => self.for_host.push(action),
         }
     }
 }
