@@ -17,6 +17,8 @@ use tdma_mac::host::{Event, Home, MoteEvent, Ward};
 use tdma_mac::{ChannelSettings, Coordinator, Instant, Micros, Mote, MoteSettings, Triage};
 
 const ID: MoteId = MoteId(1);
+/// The time for a response to a command: a tick and the handling time, and then its frame.
+const REPLY: Micros = Micros(977 + 1000 + 1640 + 32 * 22);
 
 #[derive(Debug, Arbitrary)]
 enum Step<'a> {
@@ -69,9 +71,7 @@ impl World {
         self.mote.handle_frame(self.now, dest, payload);
         self.reselected |= payload.first() == Some(&0x0E);
         if dest == ID && payload.len() >= 3 && payload[0] & 2 != 0 {
-            self.allowed = self
-                .allowed
-                .max(self.now + grant(payload).max(Micros(3400)));
+            self.allowed = self.allowed.max(self.now + grant(payload).max(REPLY));
         }
         while self.mote.poll_change().is_some() {}
     }

@@ -10,8 +10,9 @@ use crate::clock::{Crystal, MoteClock};
 use crate::sensor::{Life, Sensor};
 use crate::{Reduction, Settings, Signal, oximeter};
 
-/// How many earlier lives are remembered, for frames that are still on their way.
-const LIVES: usize = 8;
+/// How many earlier lives are remembered. A host may hold a life's samples until it hears a later
+/// one, so only those that sent something count.
+const LIVES: usize = 256;
 
 /// What a mote keeps through a reboot.
 #[derive(Debug, Clone)]
@@ -55,6 +56,8 @@ pub(crate) struct Node {
     pub(crate) earlier_samples: [u64; 2],
     earlier_alarms: u64,
     sampling: bool,
+    /// Whether it has sent anything in this life.
+    spoke: bool,
 }
 
 impl Flash {
@@ -136,6 +139,7 @@ impl Node {
             earlier_samples: [0; 2],
             earlier_alarms: 0,
             sampling: true,
+            spoke: false,
         };
         node.begin_life();
         node
@@ -170,6 +174,9 @@ impl Node {
             .zip(self.lives.back().into_iter().flat_map(|life| &life.sensors))
         {
             *total += sensor.taken;
+        }
+        if !std::mem::take(&mut self.spoke) {
+            self.lives.pop_back();
         }
         self.earlier_alarms = self.alarms();
         self.reboots += 1;
@@ -258,7 +265,9 @@ impl Node {
         out: &'a mut [u8; cdtp::MAX_PAYLOAD],
     ) -> Option<&'a [u8]> {
         let time = self.time(now);
-        with_mote!(&mut self.firmware, mote => mote.poll_transmit(time, out))
+        let payload = with_mote!(&mut self.firmware, mote => mote.poll_transmit(time, out));
+        self.spoke |= payload.is_some();
+        payload
     }
 
     /// Whether the radio is to be on, and the true time at which to ask again.

@@ -1,7 +1,7 @@
 //! Wards of synthetic ECGs, one kind of event at a time.
 
 use cdtp::{Channel, Csw, Mode, MoteId, Oximetry, Rate, Refusal};
-use motewire_sim::{Action, Observer, Simulation, Station};
+use motewire_sim::{Action, Observer, Simulation, Station, Trigger};
 use tdma_mac::host::{Command, Event, MoteEvent};
 
 use crate::{FirstMote, at, run, secs, ward, watch};
@@ -262,4 +262,21 @@ fn under_overload_motes_share_fairly_and_a_newcomer_is_refused() {
     let air = report.motes[1..].iter().map(|mote| mote.sending_duty);
     let (least, most) = (air.clone().fold(1.0, f64::min), air.fold(0.0, f64::max));
     assert!(most < 1.25 * least, "{least} to {most}");
+}
+
+#[test]
+fn samples_held_at_the_host_through_many_reboots_are_still_checked_rightly() {
+    for lost in 0..6 {
+        let reboots = (0..300).map(|_| at(0.5, Action::Reboot(FIRST)));
+        let script = reboots
+            .chain([(Trigger::Frame(lost), Action::LoseFrame)])
+            .collect();
+        let report = run(
+            ward(1, |settings| {
+                (settings.script, settings.max_payload) = (script, 28)
+            }),
+            10.0,
+        );
+        assert!(report.samples.delivered > 1000 && report.motes[0].reboots == 300);
+    }
 }
