@@ -72,7 +72,9 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
 }
 
 fn live(args: &Args, settings: &Settings, printer: &mut Printer) -> anyhow::Result<Report> {
-    let source = session::or_motecom(args.source())?
+    let source = args
+        .source
+        .named()?
         .context("name a source, such as serial@/dev/ttyUSB0:telos, or give --capture FILE")?;
     anyhow::ensure!(
         !settings.suites.contains(&Suite::Capture),

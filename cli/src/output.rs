@@ -1,4 +1,4 @@
-//! Checks on the files that a command is told to write.
+//! The files that a command is told to write: checks on them, and the words for a failure.
 
 use std::fs;
 use std::path::Path;
@@ -24,6 +24,11 @@ pub fn refuse_dash(path: &Path, flag: &str) -> anyhow::Result<()> {
         "{flag} needs a file's name, since standard output carries the results"
     );
     Ok(())
+}
+
+/// The context for an error in writing `path`.
+pub fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
 }
 
 #[cfg(unix)]

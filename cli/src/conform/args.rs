@@ -7,8 +7,8 @@ use am_framing::Group;
 use cdtp::MoteId;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use motewire_conformance::{Settings, Suite};
-use motewire_gateway::Source;
 
+use crate::link::session::SourceName;
 use crate::report;
 
 #[derive(Debug, clap::Args)]
@@ -19,16 +19,8 @@ use crate::report;
     do not run them on a device that is monitoring someone."
 )]
 pub struct Args {
-    /// serial@DEVICE:RATE, network@HOST:PORT or sf@HOST:PORT [default: $MOTECOM]
-    source: Option<Source>,
-    /// The same, as a flag; -comm works too
-    #[arg(
-        long = "source",
-        alias = "comm",
-        value_name = "SOURCE",
-        conflicts_with = "source"
-    )]
-    flag: Option<Source>,
+    #[command(flatten)]
+    pub source: SourceName,
     /// Check recorded traffic instead: serial bytes, hex, an air capture or a recording; `-` for standard input
     #[arg(long, value_name = "FILE", conflicts_with_all = ["source", "flag", "suite"])]
     pub capture: Option<PathBuf>,
@@ -76,10 +68,6 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn source(&self) -> Option<Source> {
-        self.source.clone().or(self.flag.clone())
-    }
-
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.suites = if self.capture.is_some() {

@@ -75,9 +75,9 @@ fn signal() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
-/// The arguments that name a source and say how to open it.
+/// The arguments that name a source.
 #[derive(Debug, clap::Args)]
-pub struct SourceArgs {
+pub struct SourceName {
     /// serial@DEVICE:RATE, network@HOST:PORT or sf@HOST:PORT [default: $MOTECOM]
     source: Option<Source>,
     /// The same, as a flag; -comm works too
@@ -88,6 +88,20 @@ pub struct SourceArgs {
         conflicts_with = "source"
     )]
     flag: Option<Source>,
+}
+
+impl SourceName {
+    /// The source that the user named, here or in `MOTECOM`.
+    pub fn named(&self) -> anyhow::Result<Option<Source>> {
+        or_motecom(self.source.clone().or(self.flag.clone()))
+    }
+}
+
+/// The arguments that name a source and say how to open it.
+#[derive(Debug, clap::Args)]
+pub struct SourceArgs {
+    #[command(flatten)]
+    name: SourceName,
     /// If the source is not there yet, wait for it
     #[arg(long)]
     wait: bool,
@@ -99,7 +113,7 @@ pub struct SourceArgs {
 impl SourceArgs {
     /// The source that the user named, here or in `MOTECOM`.
     pub fn named(&self) -> anyhow::Result<Option<Source>> {
-        or_motecom(self.source.clone().or(self.flag.clone()))
+        self.name.named()
     }
 
     /// Opens `source` as the flags say.

@@ -12,6 +12,7 @@ use plotters::prelude::*;
 
 use super::input::Line;
 use super::receiver::Plan;
+use crate::output::cannot_write;
 
 const WIDTH: u32 = 1_200;
 const MOST_IN_LEGEND: usize = 16;
@@ -53,7 +54,7 @@ impl Plot {
     /// Creates the file now, so that a bad path is known before the work is done.
     pub fn create(path: &Path, plan: &Plan, line: &Line) -> anyhow::Result<Self> {
         Ok(Self {
-            file: File::create(path).with_context(|| format!("cannot write {}", path.display()))?,
+            file: File::create(path).with_context(|| cannot_write(path))?,
             path: path.into(),
             // The debug form escapes every character that XML forbids.
             title: format!("{} on probe {:?}", plan.code, line.name()),
@@ -117,7 +118,7 @@ impl Plot {
         }
         self.file
             .write_all(svg.as_bytes())
-            .with_context(|| format!("cannot write {}", self.path.display()))
+            .with_context(|| cannot_write(&self.path))
     }
 
     fn panel(

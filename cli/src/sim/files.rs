@@ -12,6 +12,8 @@ use motewire_captures::pcap::{LinkType, Writer};
 use motewire_sim::AirFrame;
 use tdma_mac::host::{Event, MoteEvent};
 
+use crate::output::cannot_write;
+
 /// A file is open only while this much is appended, as a ward can have more than a process may open.
 const BATCH: usize = 16 * 1024;
 
@@ -142,8 +144,4 @@ impl AirCapture {
             .flush()
             .with_context(|| cannot_write(&self.path))
     }
-}
-
-pub fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }

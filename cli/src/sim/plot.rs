@@ -10,7 +10,7 @@ use motewire_sim::{AirFrame, Report};
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use super::files::cannot_write;
+use crate::output::cannot_write;
 
 /// How much of the end of the run is drawn frame by frame.
 const WINDOW: f64 = 3.0;

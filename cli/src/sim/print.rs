@@ -6,6 +6,8 @@ use std::time::Duration;
 use motewire_sim::{Counts, Report, Settings};
 use serde_json::{Map, Value, json};
 
+use crate::report::counted;
+
 fn millis(time: Duration) -> f64 {
     time.as_micros() as f64 / 1000.0
 }
@@ -100,13 +102,11 @@ pub fn table(
     } else {
         "recorded"
     };
-    let (plural, seconds) = (
-        if *motes == 1 { "" } else { "s" },
-        report.elapsed.as_secs_f64(),
-    );
+    let (noun, seconds) = (format!("{mode} mote"), report.elapsed.as_secs_f64());
+    let motes = counted((*motes).into(), &noun);
     writeln!(
         out,
-        "Simulated ward: {motes} {mode} mote{plural}, {source} ECG at {rate} Hz, {seconds} s, seed {seed}\n"
+        "Simulated ward: {motes}, {source} ECG at {rate} Hz, {seconds} s, seed {seed}\n"
     )?;
     let mut row = |name: &str, value: String, note: &str| {
         writeln!(

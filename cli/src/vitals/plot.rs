@@ -8,6 +8,8 @@ use anyhow::Context;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use crate::output::cannot_write;
+
 const WIDTH: u32 = 1100;
 const PANEL_HEIGHT: u32 = 320;
 /// A longer line is thinned to about this many points.
@@ -152,5 +154,5 @@ pub fn write(path: &Path, panels: &[Panel]) -> anyhow::Result<()> {
         }
         root.present()?;
     }
-    fs::write(path, svg).with_context(|| format!("cannot write {}", path.display()))
+    fs::write(path, svg).with_context(|| cannot_write(path))
 }
