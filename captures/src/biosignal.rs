@@ -1,7 +1,7 @@
 //! Recorded biosignals, their annotations, and conversion between sample rates.
 //!
-//! [`Recording`] reads WFDB, EDF and CSV alike, in physical units. [`wfdb`] and [`edf`] give the
-//! stored integers.
+//! [`Recording`] reads WFDB, EDF, EDF+, BDF and CSV alike, in physical units. A discontinuous
+//! EDF+ file is read up to its first real gap, which is an error. [`wfdb`] gives the stored integers.
 //!
 //! ```no_run
 //! use motewire_captures::biosignal::{Resampler, wfdb};
@@ -15,7 +15,7 @@
 
 pub mod annotations;
 mod csv;
-pub mod edf;
+pub(crate) mod edf;
 mod error;
 mod recording;
 mod resample;

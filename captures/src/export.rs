@@ -40,7 +40,7 @@ use marks::Marks;
 const MISSING: i32 = i32::MIN;
 
 /// A format of files.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// `NAME.hea`, `NAME.dat` and the marks in `NAME.atr`.
@@ -50,7 +50,7 @@ pub enum Format {
 }
 
 /// What is the matter with a stretch of samples.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Span {
     /// There are none.
@@ -108,6 +108,7 @@ struct Signal {
 ///
 /// One stored step is one physical unit. It holds no file open between calls, so there can be thousands.
 #[derive(Debug)]
+#[must_use = "no file is written until `finish`"]
 pub struct Writer {
     folder: PathBuf,
     signals: Vec<Signal>,

@@ -40,6 +40,7 @@ const PART: usize = 8 * 1024;
 
 /// What a line, or a part of a long one, holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Piece<'a> {
     /// The line, counted from 1.
     pub line: u64,
@@ -49,6 +50,7 @@ pub struct Piece<'a> {
 
 /// The content of a [`Piece`]. Bytes are never empty.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Content<'a> {
     /// All bytes of one line, which may be a packet by itself.
     Line(&'a [u8]),
@@ -57,13 +59,13 @@ pub enum Content<'a> {
     /// A title, prompt or note.
     Text,
     /// Hex with a fault, none of whose bytes are given.
-    Fault(&'a Fault),
+    Fault(&'a Error),
 }
 
 /// What is wrong with a line of hex.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub enum Fault {
+pub enum Error {
     /// A word, of which this is the start, has a character that is no hex digit.
     #[error("`{0}` is not hex")]
     NotHex(String),
@@ -83,7 +85,7 @@ enum Parsed {
     /// Bytes, perhaps none.
     Bytes,
     Text,
-    Fault(Fault),
+    Fault(Error),
 }
 
 /// Reads hex from text in any encoding, in constant memory however long a line is.
@@ -97,7 +99,7 @@ pub struct Reader<R> {
     plain: Plain,
     dump: Dump,
     bytes: Vec<u8>,
-    fault: Fault,
+    fault: Error,
 }
 
 impl<R: Read> Reader<R> {
@@ -111,7 +113,7 @@ impl<R: Read> Reader<R> {
             plain: Plain::default(),
             dump: Dump::default(),
             bytes: Vec::new(),
-            fault: Fault::BadRepeat,
+            fault: Error::BadRepeat,
         }
     }
 

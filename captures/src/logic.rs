@@ -7,14 +7,14 @@
 //! ```
 //! use std::io::Cursor;
 //! use std::ops::ControlFlow;
-//! use motewire_captures::logic::{Capture, Edge, Options, Writer};
+//! use motewire_captures::logic::{Capture, Edge, Settings, Writer};
 //!
 //! let rise = Edge { time_ns: 1_500, high: true };
 //! let mut writer = Writer::vcd(Vec::new(), "RX", false)?;
-//! writer.edge(rise)?;
+//! writer.write_edge(rise)?;
 //! let file = writer.finish(2_000)?;
 //!
-//! let mut capture = Capture::new(Cursor::new(file), Options::default())?;
+//! let mut capture = Capture::new(Cursor::new(file), Settings::default())?;
 //! let mut edges = Vec::new();
 //! capture.edges(0, None, |edge| {
 //!     edges.push(edge);
@@ -40,7 +40,7 @@ pub use capture::Capture;
 pub use writer::Writer;
 
 /// A change of level.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Edge {
     /// Nanoseconds on the file's own time axis. Dates count from the first row.
     pub time_ns: i64,
@@ -49,7 +49,7 @@ pub struct Edge {
 }
 
 /// The kind of a capture file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// A sigrok or PulseView session (`.sr`).
@@ -76,11 +76,11 @@ impl fmt::Display for Format {
 /// What to assume where a file is silent or wrong about time.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
-pub struct Options {
+pub struct Settings {
     /// Samples a second, for a file that counts samples.
-    pub sample_rate: Option<f64>,
+    pub sample_rate_hz: Option<f64>,
     /// Seconds in one unit of a CSV file's time column or of a VCD file's times.
-    pub time_unit: Option<f64>,
+    pub time_unit_s: Option<f64>,
 }
 
 /// One line of a capture.
@@ -100,11 +100,13 @@ pub enum Signal {
     /// One value throughout, or none.
     Flat,
     /// Exactly two values.
+    #[non_exhaustive]
     Logic {
         /// The number of changes.
         edges: u64,
     },
     /// More than two values, in the file's unit. A WAV file's full scale is 1.
+    #[non_exhaustive]
     Analog {
         /// The bottom of its swing, without rare clicks.
         low: f64,
@@ -152,22 +154,23 @@ pub enum Error {
     /// The file has no samples.
     #[error("the file holds no samples")]
     Empty,
-    /// [`Options::sample_rate`] is needed.
+    /// [`Settings::sample_rate_hz`] is needed.
     #[error("the file gives neither times nor a sample rate")]
     NoSampleRate,
-    /// [`Options::time_unit`] is needed.
+    /// [`Settings::time_unit_s`] is needed.
     #[error("the file does not give the unit of its times")]
     NoTimeUnit,
     /// The capture has no probe with this index.
     #[error("there is no probe {0}")]
     NoSuchProbe(usize),
     /// The file breaks its format, or a limit.
-    #[error("{place}: {problem}")]
+    #[error("{place}: {reason}")]
+    #[non_exhaustive]
     Invalid {
         /// A line, or a part of the file.
         place: String,
         /// What is wrong there.
-        problem: String,
+        reason: String,
     },
 }
 
@@ -184,15 +187,15 @@ impl<E: Into<Error>> From<E> for Stop {
     }
 }
 
-fn invalid(place: impl fmt::Display, problem: impl fmt::Display) -> Error {
+fn invalid(place: impl fmt::Display, reason: impl fmt::Display) -> Error {
     Error::Invalid {
         place: place.to_string(),
-        problem: problem.to_string(),
+        reason: reason.to_string(),
     }
 }
 
-fn at_line(line: u64, problem: impl fmt::Display) -> Error {
-    invalid(format_args!("line {line}"), problem)
+fn at_line(line: u64, reason: impl fmt::Display) -> Error {
+    invalid(format_args!("line {line}"), reason)
 }
 
 /// The start of a piece of the file, to quote in a message.

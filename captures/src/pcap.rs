@@ -5,13 +5,13 @@
 //! use motewire_captures::pcap::{Error, LinkType, Reader, Writer};
 //!
 //! let mut writer = Writer::new(Vec::new(), LinkType::IEEE802154)?;
-//! writer.write(Duration::from_micros(250), &[2, 0, 7, 0x07, 0xC1])?;
-//! writer.write(Duration::from_micros(900), &[2, 0, 8, 0xF0, 0x39])?;
+//! writer.write_packet(Duration::from_micros(250), &[2, 0, 7, 0x07, 0xC1])?;
+//! writer.write_packet(Duration::from_micros(900), &[2, 0, 8, 0xF0, 0x39])?;
 //! let file = writer.finish()?;
 //!
 //! let mut reader = Reader::new(&file[..file.len() - 1]);
 //! assert_eq!(reader.next_packet()?.unwrap().data, [2, 0, 7, 0x07, 0xC1]);
-//! assert!(matches!(reader.next_packet(), Err(Error::Cut { .. })));
+//! assert!(matches!(reader.next_packet(), Err(Error::Truncated { .. })));
 //! # Ok::<(), Error>(())
 //! ```
 
@@ -43,12 +43,14 @@ pub enum Error {
     NotACapture,
     /// The file ends in the middle of a header or record.
     #[error("the file is cut short in the record at byte {offset}")]
-    Cut {
+    #[non_exhaustive]
+    Truncated {
         /// Where the incomplete record starts.
         offset: u64,
     },
     /// A record breaks the format.
     #[error("the record at byte {offset} is damaged: {reason}")]
+    #[non_exhaustive]
     Damaged {
         /// Where the record starts.
         offset: u64,

@@ -1,5 +1,6 @@
-//! Recordings of a ward: timed Active Messages in pcapng, as `docs/spec/recording.md` lays down.
+//! Recordings of a ward: timed Active Messages in pcapng.
 //!
+//! The format is specified in `docs/spec/recording.md` in the repository.
 //! The one [`Reader`] takes recordings and captures of the air alike.
 //!
 //! ```
@@ -20,7 +21,7 @@
 //!     }
 //! }
 //! let cut = Reader::new(&file[..file.len() - 1]).last().unwrap().unwrap_err();
-//! assert!(cut.is_cut());
+//! assert!(cut.is_truncated());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -34,6 +35,7 @@ use std::time::Duration;
 
 use am_framing::{Address, Generation, Layout};
 
+use crate::pcap::LinkType;
 pub use reader::{Parser, Reader, Skipped};
 pub use writer::Writer;
 
@@ -74,7 +76,7 @@ pub enum Entry {
 }
 
 /// Which way a packet went.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Direction {
     /// From the source to the host.
@@ -137,16 +139,19 @@ pub enum Error {
     )]
     Newer(u8),
     /// It holds packets, but only of this other link type.
-    #[error("link type {0} is not IEEE 802.15.4 (195, 215, 230 or 283) or a Motewire recording")]
-    Foreign(u16),
+    #[error(
+        "link type {} is not IEEE 802.15.4 (195, 215, 230 or 283) or a Motewire recording",
+        .0.0
+    )]
+    Foreign(LinkType),
 }
 
 impl Error {
     /// Whether the file only ends early, as after a crash.
-    pub fn is_cut(&self) -> bool {
+    pub fn is_truncated(&self) -> bool {
         matches!(
             self,
-            Self::Unfinished | Self::Capture(crate::pcap::Error::Cut { .. })
+            Self::Unfinished | Self::Capture(crate::pcap::Error::Truncated { .. })
         )
     }
 }

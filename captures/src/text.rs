@@ -1,20 +1,12 @@
-//! The one place where users' text files are read.
-//!
-//! [`Utf8Reader`] turns any common encoding and line end into UTF-8 with LF, [`Lines`] cuts that
-//! into numbered lines, and [`Table`] cuts those into fields. All three stream.
+//! Text files as people save them: in any common encoding, with any line end.
 //!
 //! ```
-//! use motewire_captures::text::Table;
+//! use motewire_captures::text::Lines;
 //!
-//! let file = "\u{feff}Bench 3\r\ntime;volts\r\n\r\n0,5;\"3,3\"\r\n";
-//! let mut table = Table::new(file.as_bytes())?;
-//! let mut points = Vec::new();
-//! while let Some(row) = table.next_row()? {
-//!     if let (Ok(time), Ok(volts)) = (row.number(0), row.number(1)) {
-//!         points.push((row.line, time, volts));
-//!     }
-//! }
-//! assert_eq!(points, [(4, 0.5, 3.3)]);
+//! let utf16 = b"\xff\xfeo\0n\0e\0\r\0\n\0t\0w\0o\0";
+//! let mut lines = Lines::new(&utf16[..]);
+//! assert_eq!(lines.next_line()?.unwrap().text, "one");
+//! assert_eq!(lines.next_line()?.unwrap().number, 2);
 //! # Ok::<(), motewire_captures::text::Error>(())
 //! ```
 
@@ -25,10 +17,15 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use dialect::{Dialect, Fields, NumberError};
-pub use encoding::{Utf8Reader, looks_like_text};
+pub use encoding::looks_like_text;
 pub use lines::{Line, Lines, MAX_LINE};
-pub use table::{Row, Table};
+// What the crate's readers share. It is reachable for the fuzz targets, and is no part of the API.
+#[doc(hidden)]
+pub use {
+    dialect::{Dialect, Fields, NumberError},
+    encoding::Utf8Reader,
+    table::{Row, Table},
+};
 
 /// Why a text file could not be read.
 #[derive(Debug, thiserror::Error)]
@@ -39,6 +36,7 @@ pub enum Error {
     Io(#[from] std::io::Error),
     /// A line is longer than the reader's limit.
     #[error("line {line} is longer than {limit} bytes; is this a text file?")]
+    #[non_exhaustive]
     LineTooLong {
         /// The line, counted from 1.
         line: u64,

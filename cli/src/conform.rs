@@ -105,7 +105,7 @@ async fn check_source(
         let owned = source.clone();
         let connect = move || {
             let source = owned.clone();
-            async move { source.open_bytes(None).await.map_err(io::Error::other) }
+            async move { source.open_bytes(None).await.map_err(io::Error::from) }
         };
         return Ok(check_forwarder(connect, settings, progress).await?);
     }
@@ -126,7 +126,7 @@ async fn check_source(
             .find(|layout| source.baud(Some(layout.generation())) == Some(baud));
         result = check(source.open_bytes(other).await?, settings, &mut progress).await;
     }
-    if let (Err(Error::Dead { bytes: 0 }), Some(layout)) = (&result, settings.layout) {
+    if let (Err(Error::Dead { bytes: 0, .. }), Some(layout)) = (&result, settings.layout) {
         anyhow::bail!(
             "cannot check {source}: nothing came from it: {}. Change it, or leave it out. \
              Otherwise the device is dead",

@@ -83,10 +83,13 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
             }
         }
         traffic.finish(&mut files)?;
-        files.finish(
-            end.as_ref()
-                .map(|error| if error.is_cut() { "cut" } else { "damaged" }),
-        )
+        files.finish(end.as_ref().map(|error| {
+            if error.is_truncated() {
+                "cut"
+            } else {
+                "damaged"
+            }
+        }))
     })();
     progress.finish_and_clear();
     let totals = exported.with_context(|| format!("cannot write in {}", args.out.display()))?;
@@ -98,7 +101,7 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
                 "{name}: {error}: give what --record, `sim --pcap` or a sniffer wrote, uncompressed"
             ));
         }
-        Some(error) if !error.is_cut() => {
+        Some(error) if !error.is_truncated() => {
             if totals.signals > 0 {
                 note(format_args!(
                     "note: all before the fault was exported: {totals}"

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use anyhow::Context;
 use axum::serve::ListenerExt;
 use cdtp::MoteId;
-use motewire_gateway::{Connection, Options};
+use motewire_gateway::{Connection, Settings};
 use tdma_mac::host::Command;
 use tokio::net::TcpListener;
 
@@ -97,11 +97,11 @@ async fn monitor(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
 async fn open(input: &Input, args: &Args) -> anyhow::Result<(Opened, Source)> {
     let (opened, name, simulated) = match input {
         Input::Live(source) => {
-            let options = Options::default().with_layout(args.layout.forced());
+            let settings = Settings::default().with_layout(args.layout.forced());
             let connection = if args.wait {
-                Connection::keep_trying(source, options)
+                Connection::keep_trying(source, settings)
             } else {
-                Connection::open(source, options).await?
+                Connection::open(source, settings).await?
             };
             (Opened::Live(connection), source.to_string(), false)
         }

@@ -67,7 +67,7 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
             .try_for_each(|record| output::refuse_to_replace(path, record))?;
     }
     let settings = args.settings()?;
-    let mut simulation = Simulation::new(settings.clone())?;
+    let mut simulation = Simulation::new(&settings)?;
     let mut outputs = Outputs {
         samples: args
             .out

@@ -28,12 +28,13 @@ const SAMPLE: usize = 4096;
 /// use motewire_conformance::{Capture, Settings};
 ///
 /// let mut capture = Capture::new(&Settings::default());
-/// capture.serial(b"\x7e\x43\x01\x48\xbe\x7e");
+/// capture.handle_serial(b"\x7e\x43\x01\x48\xbe\x7e");
 /// let report = capture.finish()?;
 /// assert!(report.to_string().contains("high byte first"));
 /// # Ok::<(), motewire_conformance::Error>(())
 /// ```
 #[derive(Debug)]
+#[must_use = "the verdicts come from `finish`"]
 pub struct Capture {
     settings: Settings,
     wire: Wire,
@@ -66,7 +67,7 @@ impl Capture {
     }
 
     /// Takes the next bytes of a mote's or an oximeter's serial line, cut anywhere.
-    pub fn serial(&mut self, bytes: &[u8]) {
+    pub fn handle_serial(&mut self, bytes: &[u8]) {
         self.start
             .extend(bytes.iter().take(SAMPLE - self.start.len()));
         if self.start.len() < SAMPLE || resembles(&self.start) {
@@ -104,7 +105,7 @@ impl Capture {
     }
 
     /// Takes a packet that passed between a host and its source: an AM header and its payload.
-    pub fn packet(&mut self, time: Duration, generation: Generation, bytes: &[u8]) {
+    pub fn handle_packet(&mut self, time: Duration, generation: Generation, bytes: &[u8]) {
         let seen = Seen {
             place: self.place(time),
             bytes,
@@ -115,7 +116,7 @@ impl Capture {
 
     /// Takes an IEEE 802.15.4 frame whose preamble began at `start`, with its FCS if `has_fcs`.
     /// Slots are judged on the assumption that no frame of the network is missing.
-    pub fn air(&mut self, start: Duration, bytes: &[u8], has_fcs: bool) {
+    pub fn handle_air(&mut self, start: Duration, bytes: &[u8], has_fcs: bool) {
         let (seen, tally) = (
             Seen {
                 place: self.place(start),
@@ -177,7 +178,7 @@ impl Capture {
     }
 
     /// Says that frames are missing here, so that those around the hole are not held against anyone.
-    pub fn gap(&mut self) {
+    pub fn handle_gap(&mut self) {
         self.air.lose_track();
         self.messages.reports = Default::default();
     }

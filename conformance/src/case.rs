@@ -71,7 +71,7 @@ impl Display for Level {
 }
 
 /// One check.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Case {
     /// A name that never changes, such as `link.crc.wrong`.

@@ -38,6 +38,7 @@ mod case;
 #[macro_use]
 mod watch;
 
+mod cancel;
 mod capture;
 mod forwarder;
 mod junit;
@@ -52,8 +53,19 @@ mod report;
 mod run;
 mod settings;
 
+pub use cancel::Cancel;
 pub use capture::Capture;
 pub use case::{Case, Level, Suite, cases};
 pub use report::{Error, Evidence, Outcome, Report, Verdict};
 pub use run::{check, check_forwarder};
 pub use settings::Settings;
+
+// Losing these bounds would break users, and no other code here depends on them.
+const _: () = {
+    const fn shareable<T: Send + Sync + 'static>() {}
+    shareable::<Cancel>();
+    shareable::<Capture>();
+    shareable::<Error>();
+    shareable::<Report>();
+    shareable::<Settings>();
+};

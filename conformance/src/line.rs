@@ -9,10 +9,9 @@ use am_framing::link::Frame;
 use am_framing::{Address, Generation, Group, Header, Layout, Packet, forwarder, stuffing};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::{Instant, timeout};
-use tokio_util::sync::CancellationToken;
 
 use crate::watch::wire::{Content, Wire};
-use crate::{Error, Settings};
+use crate::{Cancel, Error, Settings};
 
 /// Waiting is counted in steps of at most this, so that a host that stalls uses up only one.
 const STEP: Duration = Duration::from_millis(50);
@@ -98,7 +97,7 @@ pub struct Arrival {
 pub struct Line {
     io: Transport,
     pub timeout: Duration,
-    pub cancel: CancellationToken,
+    pub cancel: Cancel,
     /// Present if the line is a forwarder's connection, past its handshake.
     forwarder: Option<(Generation, forwarder::Decoder)>,
     arrivals: VecDeque<Arrival>,

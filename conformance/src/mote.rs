@@ -14,12 +14,11 @@ mod visit;
 use std::time::Duration;
 
 use cdtp::{BootId, Channel, Rate, Seq, Turn};
-use tokio_util::sync::CancellationToken;
 
 use crate::case::{Check, Stop, skip};
 use crate::port::Port;
 use crate::run::{Device, Run};
-use crate::{Case, Error};
+use crate::{Cancel, Case, Error};
 
 suite! { Cdtp, Mote;
     "cdtp.request.register" Must ["CDTP-REG-1" "CDTP-REQ-1" "CDTP-MSG-1" "CDTP-MSG-2"] "REG and DER name the mote's channels and change nothing" => requests::register;
@@ -192,7 +191,7 @@ pub(crate) async fn run(port: Port, run: &mut Run<'_>) -> Result<Port, Error> {
             run.cases(CASES, &mut mote).await
         }
     };
-    mote.port.line.cancel = CancellationToken::new();
+    mote.port.line.cancel = Cancel::default();
     let restored = mote.port.halted || mote.restore().await.is_ok();
     result?;
     let tally = mote.port.watch.tally();

@@ -4,14 +4,13 @@ mod registry;
 mod ward;
 
 use cdtp::{Notice, Response, Status};
-use tokio_util::sync::CancellationToken;
 
 use crate::case::{Check, Stop, skip};
 use crate::line::millis;
 use crate::messaging::ALL;
 use crate::port::{Heard, Port, message};
 use crate::run::{Device, Run};
-use crate::{Case, Error};
+use crate::{Cancel, Case, Error};
 
 suite! { Receiver, Receiver;
     "receiver.status.interval" Must ["MAC-HOST-7"] "A status notice comes at least every 2 s" => ward::status_interval;
@@ -162,7 +161,7 @@ pub(crate) async fn run(port: Port, run: &mut Run<'_>) -> Result<Port, Error> {
     };
     run.describe("receiver");
     let result = run.cases(CASES, &mut receiver).await;
-    receiver.port.line.cancel = CancellationToken::new();
+    receiver.port.line.cancel = Cancel::default();
     let restored =
         receiver.port.halted || matches!(receiver.restore().await, Ok(()) | Err(Stop::Skip(_)));
     result?;

@@ -11,19 +11,21 @@ use crate::{Case, Suite};
 #[non_exhaustive]
 pub enum Error {
     /// The line failed or was closed.
-    #[error("the line to the device failed: {0}")]
-    Line(io::Error),
+    #[error("the line to the device failed")]
+    Line(#[source] io::Error),
     /// Nothing came that is part of any protocol.
     #[error("the device is dead: {}", match .bytes {
         0 => "nothing came from it".to_owned(),
         bytes => format!("{bytes} bytes came and no frame, so the baud rate may be wrong"),
     })]
+    #[non_exhaustive]
     Dead {
         /// How many bytes came.
         bytes: u64,
     },
     /// The device is not of the kind that a suite tests.
     #[error("the {suite} suite cannot run: {reason}")]
+    #[non_exhaustive]
     NotApplicable {
         /// The suite that was asked for.
         suite: Suite,

@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use am_framing::{Group, Layout};
 use cdtp::MoteId;
-use tokio_util::sync::CancellationToken;
 
-use crate::{Case, Error, Suite, cases};
+use crate::{Cancel, Case, Error, Suite, cases};
 
 /// The settings of a run. By default it finds out what the device speaks, and runs what applies.
 #[derive(Debug, Clone)]
@@ -36,7 +35,7 @@ pub struct Settings {
     /// The mote is on a radio, and the line leads to a bridge.
     pub bridge: bool,
     /// Ends the run early. Unlike dropping its future, this puts the device's settings back.
-    pub cancel: CancellationToken,
+    pub cancel: Cancel,
 }
 
 impl Default for Settings {
@@ -53,7 +52,7 @@ impl Default for Settings {
             am_type: cdtp::AM_TYPE,
             mote: None,
             bridge: false,
-            cancel: CancellationToken::new(),
+            cancel: Cancel::default(),
         }
     }
 }

@@ -26,7 +26,7 @@ fn most_motes(settings: &Settings, delay: Duration) -> Result<u16, motewire_sim:
     while fails - fits > 1 {
         let mut trial = settings.clone();
         trial.motes = (fits + fails) / 2;
-        let mut simulation = Simulation::new(trial)?;
+        let mut simulation = Simulation::new(&trial)?;
         simulation.run_until(RUN, &mut ());
         let report = simulation.report();
         let good = report.samples.lost + report.samples.wrong + report.collisions == 0

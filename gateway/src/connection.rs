@@ -28,9 +28,9 @@ pub(crate) use sender::Status;
 pub use sender::{Delivery, SendError, Sender, Sent};
 
 /// Settings of a [`Connection`].
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Options {
+pub struct Settings {
     /// The layout, and with it the generation. By default both are detected.
     pub layout: Option<Layout>,
     /// How [`Sender::send`] waits for its ack. The time a frame takes on a serial line is added.
@@ -41,7 +41,7 @@ pub struct Options {
     pub hint_after: Duration,
 }
 
-impl Default for Options {
+impl Default for Settings {
     fn default() -> Self {
         Self {
             layout: None,
@@ -52,7 +52,7 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl Settings {
     /// These settings with [`layout`](Self::layout) changed.
     #[must_use]
     pub fn with_layout(self, layout: Option<Layout>) -> Self {
@@ -68,6 +68,7 @@ impl Options {
 ///
 /// When 1,024 events wait unread, the task stops reading. It goes on only while a send needs its
 /// ack, and what it then has to drop is counted in [`Event::Overrun`].
+#[must_use = "dropping it closes the source"]
 pub struct Connection {
     events: mpsc::Receiver<Event>,
     sender: Sender,
@@ -81,9 +82,9 @@ impl Connection {
     ///
     /// # Errors
     /// If it cannot be opened now. [`keep_trying`](Self::keep_trying) waits for it instead.
-    pub async fn open(source: &Source, options: Options) -> Result<Self, OpenError> {
-        let line = Line::open(source, options.layout).await?;
-        let (driver, connection) = Driver::new(options, Some(source.clone()));
+    pub async fn open(source: &Source, settings: Settings) -> Result<Self, OpenError> {
+        let line = Line::open(source, settings.layout).await?;
+        let (driver, connection) = Driver::new(settings, Some(source.clone()));
         driver.spawn(Some(line));
         Ok(connection)
     }
@@ -92,8 +93,8 @@ impl Connection {
     ///
     /// # Panics
     /// Outside a tokio runtime.
-    pub fn keep_trying(source: &Source, options: Options) -> Self {
-        let (driver, connection) = Driver::new(options, Some(source.clone()));
+    pub fn keep_trying(source: &Source, settings: Settings) -> Self {
+        let (driver, connection) = Driver::new(settings, Some(source.clone()));
         driver.spawn(None);
         connection
     }
@@ -102,8 +103,8 @@ impl Connection {
     ///
     /// # Panics
     /// Outside a tokio runtime.
-    pub fn over(io: impl AsyncRead + AsyncWrite + Send + 'static, options: Options) -> Self {
-        let (driver, connection) = Driver::new(options, None);
+    pub fn over(io: impl AsyncRead + AsyncWrite + Send + 'static, settings: Settings) -> Self {
+        let (driver, connection) = Driver::new(settings, None);
         driver.spawn(Some(Line::serial(io)));
         connection
     }

@@ -7,12 +7,12 @@
 //! To test a host or a test suite, give a device a [`Fault`], or emulate a stock TinyOS [`Build`].
 //!
 //! ```
-//! use motewire_gateway::emulate::{Emulator, MoteOptions};
+//! use motewire_gateway::emulate::{Emulator, MoteSettings};
 //! use motewire_gateway::{Connection, Event};
 //!
 //! # #[tokio::main(flavor = "current_thread")]
 //! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
-//! let line = Emulator::mote(&MoteOptions::default())?.spawn();
+//! let line = Emulator::mote(&MoteSettings::default())?.spawn();
 //! let mut connection = Connection::over(line, Default::default());
 //! // To mote 1, in type CD: which channels do you have?
 //! connection.sender().send(&[0, 0, 1, 0, 0, 3, 0x22, 0xCD, 0x02, 0xFF, 0x7F]).await?;
@@ -44,10 +44,10 @@ use tokio::time::Instant;
 pub use build::Build;
 pub use fault::{Fault, Target};
 pub use forwarder::Forwarder;
-pub use mote::MoteOptions;
+pub use mote::MoteSettings;
 use oximeter::Oximeter;
 use port::Port;
-pub use ward::WardOptions;
+pub use ward::WardSettings;
 
 /// Why a device cannot be emulated as asked.
 #[derive(Debug, thiserror::Error)]
@@ -116,6 +116,7 @@ impl Body {
 }
 
 /// A device that boots when it is made, and lives on from one line to the next.
+#[must_use = "it runs only once it is served or spawned"]
 pub struct Emulator {
     body: Body,
     layout: Option<Layout>,
@@ -128,22 +129,22 @@ impl Emulator {
     /// acks each good frame whatever its type, and speaks only when asked in C/D TP.
     ///
     /// # Errors
-    /// If an option is out of range.
-    pub fn mote(options: &MoteOptions) -> Result<Self, Error> {
-        let port = Port::new(options.layout, mote::SerialMote::new(options)?);
-        Ok(Self::new(Body::Mote(port), Some(options.layout)))
+    /// If a setting is out of range.
+    pub fn mote(settings: &MoteSettings) -> Result<Self, Error> {
+        let port = Port::new(settings.layout, mote::SerialMote::new(settings)?);
+        Ok(Self::new(Body::Mote(port), Some(settings.layout)))
     }
 
     /// A ward on a simulated radio channel, behind its receiver or a plain bridge. Nothing is
     /// polled until a host registers it.
     ///
     /// # Errors
-    /// If an option is out of range.
-    pub fn ward(options: &WardOptions) -> Result<Self, Error> {
-        let station = ward::Station::new(&options.network)?;
-        let layout = options.layout.unwrap_or(station.layout());
+    /// If a setting is out of range.
+    pub fn ward(settings: &WardSettings) -> Result<Self, Error> {
+        let station = ward::Station::new(&settings.network)?;
+        let layout = settings.layout.unwrap_or(station.layout());
         let port = Port::new(layout, station);
-        let body = match options.network.station {
+        let body = match settings.network.station {
             motewire_sim::Station::Receiver => Body::Receiver(port),
             _ => Body::Other(Box::new(port)),
         };

@@ -4,12 +4,12 @@
 //!
 //! ```
 //! use motewire_gateway::forwarder::{Event, Server};
-//! use motewire_gateway::{Connection, Options};
+//! use motewire_gateway::{Connection, Settings};
 //!
 //! # #[tokio::main(flavor = "current_thread")]
 //! # async fn main() -> std::io::Result<()> {
 //! # let (_mote, line) = tokio::io::duplex(64);
-//! let connection = Connection::over(line, Options::default());
+//! let connection = Connection::over(line, Settings::default());
 //! let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
 //! # let mut client = tokio::net::TcpStream::connect(listener.local_addr()?).await?;
 //! # tokio::io::AsyncWriteExt::write_all(&mut client, b"U ").await?;
@@ -46,9 +46,9 @@ pub(crate) use handshake::shake_hands;
 
 /// How many packets a client may fall behind, beyond what its socket holds, before it loses the
 /// oldest. All clients share one queue, so this takes the same memory for any number of them.
-pub const QUEUE: usize = 16_384;
+const QUEUE: usize = 16_384;
 /// The most clients at a time. Others are refused.
-pub const MAX_CLIENTS: usize = 4096;
+const MAX_CLIENTS: usize = 4096;
 
 /// Accepting fails when file descriptors run out, and would at once fail again.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(500);
@@ -75,7 +75,7 @@ pub enum Event {
     Refused(SocketAddr, io::Error),
     /// A client that had joined is gone.
     Left(SocketAddr),
-    /// A client has begun to lose packets, because it reads too slowly.
+    /// A client has begun to lose packets, because it is 16,384 behind.
     Lagging(SocketAddr),
     /// A client was greeted before the mote had spoken, and the mote proves to be of this other
     /// generation. The client gets the packets as they are.
@@ -119,8 +119,9 @@ struct Shared {
 ///
 /// A client is greeted in the mote's generation. While that is not known, one that speaks first,
 /// as the stock clients do, is answered in kind, and any other is greeted as 2.x after half a
-/// second.
+/// second. At most 4,096 clients are served at a time.
 #[derive(Debug)]
+#[must_use = "it forwards only while `recv` is awaited"]
 pub struct Server {
     listener: TcpListener,
     accept_from: Option<Instant>,

@@ -4,7 +4,7 @@
 //! [`Connection`] to it gives [`Event`]s and takes packets.
 //!
 //! ```
-//! use motewire_gateway::{Connection, Event, Options};
+//! use motewire_gateway::{Connection, Event, Settings};
 //! # use tokio::io::AsyncWriteExt;
 //!
 //! # #[tokio::main(flavor = "current_thread")]
@@ -12,7 +12,7 @@
 //! # let mote = tokio::net::TcpListener::bind("127.0.0.1:0").await?;
 //! # let text = format!("network@{}", mote.local_addr()?);
 //! let source = text.parse()?; // such as "serial@/dev/ttyUSB0:telosb"
-//! let mut connection = Connection::open(&source, Options::default()).await?;
+//! let mut connection = Connection::open(&source, Settings::default()).await?;
 //! # let (mut line, _) = mote.accept().await?;
 //! # line.write_all(b"\x7e\x45\x00\xff\xff\x00\x00\x02\x00\x89\x00\x01\xc0\x24\x7e").await?;
 //! while let Some(event) = connection.recv().await {
@@ -42,8 +42,21 @@ mod source;
 pub mod ward;
 
 pub use connection::{
-    Connection, Delivery, Event, Hint, Options, Received, SendError, Sender, Sent,
+    Connection, Delivery, Event, Hint, Received, SendError, Sender, Sent, Settings,
 };
 #[cfg(unix)]
 pub use pty::Pty;
 pub use source::{ByteStream, OpenError, ParseSourceError, Port, Source, ports};
+
+// Losing these bounds would break users, and no other code here depends on them.
+const _: () = {
+    const fn shareable<T: Send + Sync + 'static>() {}
+    shareable::<Connection>();
+    shareable::<Event>();
+    shareable::<OpenError>();
+    shareable::<SendError>();
+    shareable::<Sender>();
+    shareable::<forwarder::Server>();
+    shareable::<ward::Client>();
+    shareable::<ward::Event>();
+};

@@ -10,7 +10,7 @@ use std::{fs, io};
 
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::OpenptFlags;
-use rustix::termios::{self, OptionalActions, QueueSelector};
+use rustix::termios::{self, OptionalActions};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::unix::pipe;
 
@@ -24,7 +24,7 @@ pub struct Pty {
     reader: pipe::Receiver,
     writer: pipe::Sender,
     /// Held open so that the line keeps its settings, and does not hang up, between programs.
-    slave: OwnedFd,
+    _slave: OwnedFd,
     device: PathBuf,
     link: Option<PathBuf>,
 }
@@ -58,7 +58,7 @@ impl Pty {
         Ok(Self {
             reader: pipe::Receiver::from_owned_fd_unchecked(master.try_clone()?)?,
             writer: pipe::Sender::from_owned_fd_unchecked(master)?,
-            slave,
+            _slave: slave,
             device,
             link: None,
         })
@@ -86,14 +86,6 @@ impl Pty {
     /// What programs open: the link if there is one, or else the device.
     pub fn path(&self) -> &Path {
         self.link.as_ref().unwrap_or(&self.device)
-    }
-
-    /// Throws away what was written here and no program has read, as a real line would have.
-    ///
-    /// # Errors
-    /// If the system refuses.
-    pub fn discard_unread(&self) -> io::Result<()> {
-        Ok(termios::tcflush(&self.slave, QueueSelector::IFlush)?)
     }
 }
 

@@ -55,9 +55,9 @@ pub(crate) fn stock_group(layout: Layout) -> Group {
 }
 
 /// Settings of a [`Client`].
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Options {
+pub struct Settings {
     /// Where the coordinator runs. By default the device is asked: a receiver answers at once, and
     /// whatever else takes frames for 2.5 s is driven as a plain bridge.
     pub home: Option<Home>,
@@ -70,7 +70,7 @@ pub struct Options {
     pub group: Option<Group>,
 }
 
-impl Default for Options {
+impl Default for Settings {
     fn default() -> Self {
         let mut bridge = CoordinatorSettings::default();
         bridge.latency = Micros::from_millis(40);
@@ -83,7 +83,7 @@ impl Default for Options {
     }
 }
 
-impl Options {
+impl Settings {
     /// These settings with [`home`](Self::home) changed.
     #[must_use]
     pub fn with_home(self, home: Option<Home>) -> Self {
@@ -158,6 +158,7 @@ impl Commands {
 /// It drops no event. When 16,384 wait unread it stops, and samples that are lost meanwhile are
 /// reported as gaps.
 #[derive(Debug)]
+#[must_use = "dropping it stops polling the ward"]
 pub struct Client {
     events: mpsc::Receiver<Event>,
     commands: Commands,
@@ -170,12 +171,12 @@ impl Client {
     ///
     /// # Panics
     /// Outside a tokio runtime.
-    pub fn new(connection: Connection, options: Options) -> Self {
+    pub fn new(connection: Connection, settings: Settings) -> Self {
         let clock = Clock::start();
         let (event_sender, events) = mpsc::channel(QUEUE);
         let (command_sender, commands) = mpsc::channel(QUEUE);
         let (stop, stopped) = tokio::sync::oneshot::channel();
-        let task = task::Task::new(connection, options, clock, event_sender);
+        let task = task::Task::new(connection, settings, clock, event_sender);
         tokio::spawn(task.run(commands, stopped));
         Self {
             events,

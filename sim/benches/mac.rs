@@ -12,7 +12,7 @@ fn wards(criterion: &mut Criterion) {
     for (name, motes, loss) in [("100 motes", 100, 0.0), ("80 motes, 10% loss", 80, 0.1)] {
         let mut settings = Settings::default();
         (settings.motes, settings.loss) = (motes, loss);
-        let (mut simulation, mut now) = (Simulation::new(settings).unwrap(), Duration::ZERO);
+        let (mut simulation, mut now) = (Simulation::new(&settings).unwrap(), Duration::ZERO);
         group.throughput(Throughput::Elements(u64::from(motes) * 200 * 3));
         group.bench_function(name, |bencher| {
             bencher.iter(|| {

@@ -11,7 +11,7 @@
 //! let mut settings = Settings::default();
 //! settings.motes = 20;
 //! settings.loss = 0.1;
-//! let mut simulation = Simulation::new(settings)?;
+//! let mut simulation = Simulation::new(&settings)?;
 //! simulation.run_until(Duration::from_secs(30), &mut ());
 //!
 //! let report = simulation.report();
@@ -42,3 +42,12 @@ pub use report::{Counts, MoteReport, Report};
 pub use settings::{Action, Error, Reduction, Settings, Station, Trigger};
 pub use signal::Signal;
 pub use simulation::Simulation;
+
+// Losing these bounds would break users, and no other code here depends on them.
+const _: () = {
+    const fn shareable<T: Send + Sync + 'static>() {}
+    shareable::<Error>();
+    shareable::<Network>();
+    shareable::<Report>();
+    shareable::<Simulation>();
+};

@@ -46,7 +46,7 @@ enum Happening {
 /// The motes, the air, and the receiver or bridge, seen as the bytes of a serial port.
 ///
 /// Nothing is polled until the host registers it. An emulator calls [`run_until`](Self::run_until)
-/// with the real time since its start, and sleeps until [`next_event`](Self::next_event).
+/// with the real time since its start, and sleeps until [`deadline`](Self::deadline).
 #[derive(Debug, Clone)]
 pub struct Network {
     now: u64,
@@ -161,12 +161,12 @@ impl Network {
     }
 
     /// When something next happens by itself.
-    pub fn next_event(&self) -> Option<Duration> {
+    pub fn deadline(&self) -> Option<Duration> {
         self.next_time().map(Duration::from_micros)
     }
 
     /// Takes bytes that the host writes to the serial port now. The port queues 12 writes.
-    pub fn write(&mut self, bytes: &[u8]) {
+    pub fn handle_input(&mut self, bytes: &[u8]) {
         // Behind a bridge a second copy would be a second poll on the air, and so no longer a
         // duplicate of anything: the host sends those without retries.
         let twice = self.home == Home::Receiver

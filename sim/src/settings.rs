@@ -10,7 +10,7 @@ use tdma_mac::host::{Command, Ward};
 use crate::Signal;
 
 /// A ward, its channel, and what happens to it. Motes have the addresses 1 to `motes`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
     /// How many motes there are, up to 2,048.
@@ -56,7 +56,7 @@ pub struct Settings {
 }
 
 /// How much of its ECG an analysing mote sends.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Reduction {
     /// Every sample, and alarms.
@@ -70,7 +70,7 @@ pub enum Reduction {
 }
 
 /// The device between the host and the air.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Station {
     /// A receiver mote that runs the coordinator. TinyOS 1.x frames, telos layout.
@@ -82,7 +82,7 @@ pub enum Station {
 }
 
 /// When an [`Action`] happens.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trigger {
     /// This long after the start.

@@ -12,7 +12,7 @@ use crate::Error;
 const MOST_SAMPLES: usize = 1 << 26;
 
 /// A signal that is played from its start and in a loop. Clones share their samples.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Signal {
     samples: Arc<[i16]>,
     rate: Rate,

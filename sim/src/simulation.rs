@@ -38,8 +38,8 @@ pub struct Simulation {
 
 impl Simulation {
     /// A ward at time zero.
-    pub fn new(settings: Settings) -> Result<Self, Error> {
-        let network = Network::new(&settings)?;
+    pub fn new(settings: &Settings) -> Result<Self, Error> {
+        let network = Network::new(settings)?;
         let mut ward = Ward::new(Instant::from_micros(HOST_ORIGIN), network.home());
         let channels = if settings.oximeters {
             Csw::ECG | Csw::SPO2
@@ -128,11 +128,11 @@ impl Simulation {
         while let Some(transmit) = self.ward.poll_transmit(time) {
             self.seq = self.seq.wrapping_add(1);
             let header = self.dialect.header(STATION, transmit.dest());
-            self.network.write(
-                &self
-                    .dialect
-                    .frame(Some(self.seq), header, transmit.payload()),
-            );
+            self.network.handle_input(&self.dialect.frame(
+                Some(self.seq),
+                header,
+                transmit.payload(),
+            ));
         }
         while let Some(event) = self.ward.poll_event() {
             self.check(now, &event, observer);

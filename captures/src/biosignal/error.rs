@@ -16,6 +16,7 @@ pub enum Error {
     NoRate,
     /// A line of a text file breaks its format.
     #[error("line {line}: {reason}")]
+    #[non_exhaustive]
     Line {
         /// The line, counted from 1.
         line: u64,
@@ -27,6 +28,7 @@ pub enum Error {
     Format(String),
     /// The data stops before the length that the header states.
     #[error("the data ends after {found} of the {expected} samples that the header states")]
+    #[non_exhaustive]
     Truncated {
         /// Samples read.
         found: u64,
@@ -35,6 +37,7 @@ pub enum Error {
     },
     /// The recording has no signal of that number.
     #[error("there is no signal {index}: the recording has {count}, numbered from 0")]
+    #[non_exhaustive]
     NoSuchSignal {
         /// The signal asked for.
         index: usize,
@@ -46,6 +49,7 @@ pub enum Error {
         "cannot resample from {from_hz} Hz to {to_hz} Hz: \
          rates must be positive and within a factor of 10,000 of each other"
     )]
+    #[non_exhaustive]
     Rates {
         /// The input's rate.
         from_hz: f64,
@@ -53,20 +57,21 @@ pub enum Error {
         to_hz: f64,
     },
     /// Another error, and the file in which it arose.
-    #[error("{}: {error}", path.display())]
+    #[error("cannot read {}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
         /// What went wrong in it.
-        error: Box<Error>,
+        source: Box<Error>,
     },
 }
 
 impl Error {
     /// The error without the name of its file.
-    pub fn kind(&self) -> &Self {
+    pub fn without_file(&self) -> &Self {
         match self {
-            Self::File { error, .. } => error.kind(),
+            Self::File { source, .. } => source.without_file(),
             other => other,
         }
     }
@@ -74,7 +79,7 @@ impl Error {
     pub(super) fn in_file(error: impl Into<Self>, path: &Path) -> Self {
         Self::File {
             path: path.to_owned(),
-            error: Box::new(error.into()),
+            source: Box::new(error.into()),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::{Error, Signal, csv, edf, wfdb};
 use crate::text::looks_like_text;
 
-type Source = Box<dyn Read>;
+type Source = Box<dyn Read + Send + Sync>;
 
 /// A WFDB record, an EDF file or a CSV file, ready to be streamed once.
 ///
@@ -65,7 +65,7 @@ impl Recording {
     /// # Errors
     /// If the stream cannot be read or is neither, or its header is malformed.
     pub fn from_reader(
-        mut source: impl Read + 'static,
+        mut source: impl Read + Send + Sync + 'static,
         csv_rate_hz: Option<f64>,
     ) -> Result<Self, Error> {
         let mut start = Vec::new();

@@ -38,11 +38,6 @@ impl Record {
         Ok(Self { path, header })
     }
 
-    /// The path of the header file.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// The parsed header.
     pub fn header(&self) -> &Header {
         &self.header

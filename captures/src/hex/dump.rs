@@ -1,7 +1,7 @@
 //! Lines that start with an offset: `xxd`, `hexdump`, `od` and their kin.
 
 use super::plain::{fault, push_pairs};
-use super::{Fault, PART, Parsed};
+use super::{Error, PART, Parsed};
 
 /// The most that the `*` lines of one file may stand for.
 const MAX_REPEATED: u64 = 1 << 30;
@@ -141,10 +141,10 @@ impl Dump {
         let Some(step) =
             step(self.radix.unwrap_or(usual)).filter(|&step| step >= len && step % len == 0)
         else {
-            return Parsed::Fault(Fault::BadRepeat);
+            return Parsed::Fault(Error::BadRepeat);
         };
         if step > MAX_REPEATED - self.repeated {
-            return Parsed::Fault(Fault::TooManyRepeats);
+            return Parsed::Fault(Error::TooManyRepeats);
         }
         self.repeated += step;
         self.repeat = (last.bytes.clone(), step / len - 1);
@@ -156,7 +156,7 @@ impl Dump {
     }
 
     /// The bytes of a row, without its text column, which may itself look like hex.
-    fn bytes(&mut self, body: &str, in_words: bool) -> Result<Vec<u8>, Fault> {
+    fn bytes(&mut self, body: &str, in_words: bool) -> Result<Vec<u8>, Error> {
         self.swapped |= in_words;
         let (mut straight, mut swapped) = (Vec::new(), Vec::new());
         let (mut rest, mut width, mut wide_gap, mut slip) = (body.trim_start(), 0, None, None);

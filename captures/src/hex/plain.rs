@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::{Fault, Parsed};
+use super::{Error, Parsed};
 
 /// Fewer bytes than this after a label are a date or a count, not data.
 const LABELLED_BYTES: usize = 5;
@@ -51,7 +51,7 @@ pub(super) fn push_pairs(digits: &str, out: &mut Vec<u8>) -> bool {
 }
 
 /// Names what is wrong with a word.
-pub(super) fn fault(word: &str) -> Fault {
+pub(super) fn fault(word: &str) -> Error {
     let odd = word.chars().position(|c| !c.is_ascii_hexdigit());
     let excerpt = word
         .chars()
@@ -59,9 +59,9 @@ pub(super) fn fault(word: &str) -> Fault {
         .take(24)
         .collect();
     if odd.is_some() {
-        Fault::NotHex(excerpt)
+        Error::NotHex(excerpt)
     } else {
-        Fault::OddDigits(excerpt)
+        Error::OddDigits(excerpt)
     }
 }
 
@@ -191,7 +191,7 @@ fn array(text: &str, out: &mut Vec<u8>) -> Parsed {
             }
             _ if word.to_ascii_lowercase().starts_with("0x") && push_word(word, out) => {}
             _ if word == "00" => out.push(0),
-            _ => return Parsed::Fault(Fault::NotHex(word.chars().take(24).collect())),
+            _ => return Parsed::Fault(Error::NotHex(word.chars().take(24).collect())),
         }
     }
     Parsed::Bytes

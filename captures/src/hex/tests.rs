@@ -93,10 +93,10 @@ fn a_fault_is_named_with_its_line_and_reading_goes_on() {
 fn repeats_are_checked_and_bounded() {
     let dump = |end| read(&format!("0000000000: 0102  ..\n*\n{end}"));
     assert_eq!(dump("0000000006"), (vec![1, 2, 1, 2, 1, 2], vec![]));
-    assert_eq!(dump("0000000007").1, [format!("3: {}", Fault::BadRepeat)]);
+    assert_eq!(dump("0000000007").1, [format!("3: {}", Error::BadRepeat)]);
     assert_eq!(
         dump("ff00000000").1,
-        [format!("3: {}", Fault::TooManyRepeats)]
+        [format!("3: {}", Error::TooManyRepeats)]
     );
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::slicer::Slicer;
 use super::survey::{Findings, Survey};
-use super::{Edge, Error, Format, Options, Probe, Signal, Sink, Stop, Threshold};
+use super::{Edge, Error, Format, Probe, Settings, Signal, Sink, Stop, Threshold};
 use super::{csv, sigrok, vcd, wav};
 use crate::text::looks_like_text;
 
@@ -14,47 +14,47 @@ use crate::text::looks_like_text;
 pub struct Capture<R = File> {
     source: R,
     format: Format,
-    options: Options,
+    settings: Settings,
     findings: Findings,
 }
 
 impl Capture {
-    /// Opens a file. A pipe or a device is first copied, as by [`Capture::from_stream`].
-    pub fn open(path: impl AsRef<Path>, options: Options) -> Result<Self, Error> {
+    /// Opens a file. A pipe or a device is first copied, as by [`Capture::from_reader`].
+    pub fn open(path: impl AsRef<Path>, settings: Settings) -> Result<Self, Error> {
         let file = File::open(path)?;
         if file.metadata()?.is_file() {
-            Self::new(file, options)
+            Self::new(file, settings)
         } else {
-            Self::from_stream(file, options)
+            Self::from_reader(file, settings)
         }
     }
 
     /// Copies a stream to its end into a temporary file, which has no name and goes with the
     /// capture.
-    pub fn from_stream(stream: impl Read, options: Options) -> Result<Self, Error> {
+    pub fn from_reader(stream: impl Read, settings: Settings) -> Result<Self, Error> {
         let mut stream = io::BufReader::new(stream);
         let head = head(&mut stream)?;
         // Endless junk is refused before it fills the disk.
         detect(&head)?;
         let mut file = tempfile::tempfile()?;
         io::copy(&mut head.chain(stream), &mut file)?;
-        Self::new(file, options)
+        Self::new(file, settings)
     }
 }
 
 impl<R: Read + Seek> Capture<R> {
     /// Reads the whole source once. A file that is damaged after its first samples still opens:
     /// [`Capture::edges`] gives what precedes the damage, and then the error.
-    pub fn new(mut source: R, options: Options) -> Result<Self, Error> {
+    pub fn new(mut source: R, settings: Settings) -> Result<Self, Error> {
         source.rewind()?;
         let format = detect(&head(&mut source)?)?;
         let mut survey = Survey::default();
-        let result = scan(&mut source, format, options, &mut survey);
+        let result = scan(&mut source, format, settings, &mut survey);
         match survey.finish(format) {
             Some(findings) => Ok(Self {
                 source,
                 format,
-                options,
+                settings,
                 findings,
             }),
             None => Err(result.err().unwrap_or(Error::Empty)),
@@ -107,7 +107,7 @@ impl<R: Read + Seek> Capture<R> {
             return scan(
                 &mut self.source,
                 self.format,
-                self.options,
+                self.settings,
                 &mut Survey::default(),
             );
         }
@@ -115,7 +115,7 @@ impl<R: Read + Seek> Capture<R> {
         // A VCD holds each value until the next, so nothing lies between two of them.
         let interpolate = analog && self.format != Format::Vcd;
         let mut slicer = Slicer::new(probe, threshold.unwrap_or(suited), interpolate, each);
-        scan(&mut self.source, self.format, self.options, &mut slicer)
+        scan(&mut self.source, self.format, self.settings, &mut slicer)
     }
 }
 
@@ -142,15 +142,15 @@ fn detect(head: &[u8]) -> Result<Format, Error> {
 fn scan(
     source: &mut (impl Read + Seek),
     format: Format,
-    options: Options,
+    settings: Settings,
     sink: &mut impl Sink,
 ) -> Result<(), Error> {
     source.rewind()?;
     let result = match format {
-        Format::Sigrok => sigrok::scan(source, options, sink),
-        Format::Vcd => vcd::scan(source, options, sink),
-        Format::Csv => csv::scan(source, options, sink),
-        Format::Wav => wav::scan(source, options, sink),
+        Format::Sigrok => sigrok::scan(source, settings, sink),
+        Format::Vcd => vcd::scan(source, settings, sink),
+        Format::Csv => csv::scan(source, settings, sink),
+        Format::Wav => wav::scan(source, settings, sink),
     };
     match result {
         Ok(()) | Err(Stop::Asked) => Ok(()),

@@ -7,7 +7,7 @@ mod layout;
 use std::io::{Read, Seek};
 
 use self::layout::{Column, Layout};
-use super::{Error, Options, Sink, Stop, at_line, quoted, units};
+use super::{Error, Settings, Sink, Stop, at_line, quoted, units};
 use crate::text::{Dialect, NumberError, Row, Table};
 
 /// What a cell of a time column holds.
@@ -55,10 +55,10 @@ fn is_comment(text: &str) -> bool {
 
 pub(super) fn scan(
     mut source: impl Read + Seek,
-    options: Options,
+    settings: Settings,
     sink: &mut impl Sink,
 ) -> Result<(), Stop> {
-    let layout = Layout::new(head::Head::read(&mut source)?, options)?;
+    let layout = Layout::new(head::Head::read(&mut source)?, settings)?;
     sink.probes(layout.names.clone());
     source.rewind()?;
     let mut table = Table::new(source)?;
@@ -81,7 +81,7 @@ pub(super) fn scan(
         index += 1;
         for &(at, column) in &layout.columns {
             let cell = cells.get(at).map_or("", String::as_str);
-            let bad = |problem: &dyn std::fmt::Display| bad_cell(&row, layout.skip + at, problem);
+            let bad = |reason: &dyn std::fmt::Display| bad_cell(&row, layout.skip + at, reason);
             match column {
                 Column::Time { .. } if cell.is_empty() => now = None,
                 Column::Time { unit_ns, start_ns } => {
@@ -120,11 +120,11 @@ pub(super) fn scan(
     Ok(())
 }
 
-fn bad_cell(row: &Row<'_>, column: usize, problem: &dyn std::fmt::Display) -> Error {
+fn bad_cell(row: &Row<'_>, column: usize, reason: &dyn std::fmt::Display) -> Error {
     at_line(
         row.line,
         format!(
-            "column {}, {}: {problem}",
+            "column {}, {}: {reason}",
             column + 1,
             quoted(&row.fields[column])
         ),

@@ -6,7 +6,7 @@ use std::io::{BufReader, Read, Seek, SeekFrom};
 use zip::ZipArchive;
 
 use super::units::{self, SampleClock};
-use super::{Error, Options, Sink, Stop, invalid};
+use super::{Error, Settings, Sink, Stop, invalid};
 
 /// The most that a session may unpack to: over 12 hours of 8 probes at 24 MHz.
 const MAX_SIZE: u64 = 1 << 40;
@@ -39,9 +39,9 @@ impl<R: Read + Seek> Session<R> {
                 MAX_SIZE
             };
             if size / MAX_RATIO > packed || total / MAX_RATIO > file_size {
-                let problem =
+                let reason =
                     format!("claims {size} bytes, more than a file of {file_size} can hold");
-                return Err(invalid(name, problem));
+                return Err(invalid(name, reason));
             } else if size > limit || total > MAX_SIZE {
                 return Err(invalid(
                     name,
@@ -141,7 +141,7 @@ fn numbered(metadata: &HashMap<String, String>, prefix: &str) -> BTreeMap<usize,
 
 pub(super) fn scan(
     mut source: impl Read + Seek,
-    options: Options,
+    settings: Settings,
     sink: &mut impl Sink,
 ) -> Result<(), Stop> {
     let file_size = source.seek(SeekFrom::End(0))?;
@@ -150,7 +150,7 @@ pub(super) fn scan(
     let stated_rate = metadata
         .get("samplerate")
         .and_then(|text| units::rate(text));
-    let clock = SampleClock::new(options.sample_rate.or(stated_rate))?;
+    let clock = SampleClock::new(settings.sample_rate_hz.or(stated_rate))?;
     let (mut logic, analog) = (numbered(&metadata, "probe"), numbered(&metadata, "analog"));
     let mut unit = 1;
     if !logic.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::Read;
 use std::ops::Range;
 
-use super::{Error, Options, Sink, Stop, at_line, quoted, units};
+use super::{Error, Settings, Sink, Stop, at_line, quoted, units};
 use crate::text::Lines;
 
 const MAX_PROBES: usize = 1 << 16;
@@ -122,7 +122,7 @@ impl Header {
 
 struct Reader<'a, S> {
     sink: &'a mut S,
-    options: Options,
+    settings: Settings,
     header: Header,
     /// The keyword whose `$end` has not come yet, and the text since.
     section: Option<(String, String)>,
@@ -139,11 +139,11 @@ impl<S: Sink> Reader<'_, S> {
             if self.unit_ns.is_none() {
                 self.header
                     .declare(&keyword, text.trim())
-                    .map_err(|problem| at_line(line, problem))?;
+                    .map_err(|reason| at_line(line, reason))?;
                 if keyword == "$enddefinitions" {
                     let unit = self
-                        .options
-                        .time_unit
+                        .settings
+                        .time_unit_s
                         .or(self.header.unit)
                         .filter(|&unit| unit > 0.0);
                     self.unit_ns = Some(unit.ok_or(Error::NoTimeUnit)? * 1e9);
@@ -230,11 +230,15 @@ impl<S: Sink> Reader<'_, S> {
     }
 }
 
-pub(super) fn scan(source: impl Read, options: Options, sink: &mut impl Sink) -> Result<(), Stop> {
+pub(super) fn scan(
+    source: impl Read,
+    settings: Settings,
+    sink: &mut impl Sink,
+) -> Result<(), Stop> {
     let header = Header::default();
     let mut reader = Reader {
         sink,
-        options,
+        settings,
         header,
         section: None,
         unit_ns: None,
@@ -250,11 +254,11 @@ pub(super) fn scan(source: impl Read, options: Options, sink: &mut impl Sink) ->
             reader.word(word, line.number)?;
         }
     }
-    let problem = match reader.section {
+    let reason = match reader.section {
         Some((keyword, _)) => format!("the file ends inside {}", quoted(&keyword)),
         None if reader.unit_ns.is_none() => "the file ends before $enddefinitions".into(),
         None if !reader.value.is_empty() => "the file ends inside a value change".into(),
         None => return Ok(()),
     };
-    Err(at_line(last_line, problem).into())
+    Err(at_line(last_line, reason).into())
 }

@@ -6,7 +6,7 @@
 use std::io::{self, BufReader, Read};
 
 use super::units::SampleClock;
-use super::{Error, Options, Sink, Stop, invalid};
+use super::{Error, Settings, Sink, Stop, invalid};
 
 const MAX_CHANNELS: usize = 256;
 
@@ -23,7 +23,7 @@ struct Encoding {
 
 impl Encoding {
     fn parse(chunk: &[u8]) -> Result<Self, Error> {
-        let bad = |problem: &str| invalid("WAV header", problem);
+        let bad = |reason: &str| invalid("WAV header", reason);
         let word = |at: usize| match chunk.get(at..at + 2) {
             Some(&[low, high]) => Ok(u16::from_le_bytes([low, high])),
             _ => Err(bad("the format chunk is cut short")),
@@ -111,10 +111,14 @@ fn header(source: &mut impl Read) -> Result<(Encoding, u64), Error> {
     }
 }
 
-pub(super) fn scan(source: impl Read, options: Options, sink: &mut impl Sink) -> Result<(), Stop> {
+pub(super) fn scan(
+    source: impl Read,
+    settings: Settings,
+    sink: &mut impl Sink,
+) -> Result<(), Stop> {
     let mut source = BufReader::new(source);
     let (encoding, size) = header(&mut source)?;
-    let clock = SampleClock::new(options.sample_rate.or(Some(encoding.rate.into())))?;
+    let clock = SampleClock::new(settings.sample_rate_hz.or(Some(encoding.rate.into())))?;
     sink.probes(match encoding.channels {
         2 => vec!["left".into(), "right".into()],
         count => (1..=count).map(|number| number.to_string()).collect(),

@@ -4,6 +4,7 @@ use super::Edge;
 
 /// Writes one logic signal, from time 0, as a file that PulseView, GTKWave and spreadsheets open.
 #[derive(Debug)]
+#[must_use = "the file is not whole until `finish`"]
 pub struct Writer<W> {
     out: W,
     vcd: bool,
@@ -33,12 +34,12 @@ impl<W: Write> Writer<W> {
     fn begin(out: W, vcd: bool, high: bool) -> io::Result<Self> {
         let last = Edge { time_ns: 0, high };
         let mut writer = Self { out, vcd, last };
-        writer.edge(last)?;
+        writer.write_edge(last)?;
         Ok(writer)
     }
 
     /// Adds an edge. One that is earlier than the last is refused.
-    pub fn edge(&mut self, edge: Edge) -> io::Result<()> {
+    pub fn write_edge(&mut self, edge: Edge) -> io::Result<()> {
         if edge.time_ns < self.last.time_ns {
             return Err(io::Error::new(
                 io::ErrorKind::InvalidInput,
@@ -62,7 +63,7 @@ impl<W: Write> Writer<W> {
     /// Holds the last level until `end_ns`, flushes, and gives the output back.
     pub fn finish(mut self, end_ns: i64) -> io::Result<W> {
         if end_ns > self.last.time_ns {
-            self.edge(Edge {
+            self.write_edge(Edge {
                 time_ns: end_ns,
                 ..self.last
             })?;

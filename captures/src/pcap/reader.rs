@@ -135,7 +135,7 @@ impl<R: Read> Reader<R> {
             .take(missing as u64)
             .read_to_end(&mut self.record)?;
         if self.record.len() < len {
-            return Err(Error::Cut {
+            return Err(Error::Truncated {
                 offset: self.offset,
             });
         }
@@ -207,7 +207,7 @@ impl<R: Read> Reader<R> {
         if !wanted {
             let rest = len as u64 - 12;
             if io::copy(&mut self.source.by_ref().take(rest), &mut io::sink())? < rest {
-                return Err(Error::Cut {
+                return Err(Error::Truncated {
                     offset: self.offset,
                 });
             }

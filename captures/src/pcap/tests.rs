@@ -26,7 +26,7 @@ fn pcapng(packets: &[(Duration, Vec<u8>)]) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), LinkType::IEEE802154).unwrap();
     packets
         .iter()
-        .for_each(|(time, data)| writer.write(*time, data).unwrap());
+        .for_each(|(time, data)| writer.write_packet(*time, data).unwrap());
     writer.finish().unwrap()
 }
 
@@ -61,12 +61,12 @@ fn comments_and_link_type_survive() {
         Writer::with_comments(Vec::new(), LinkType::USER0, &["version 1", "µ"]).unwrap();
     assert!(
         writer
-            .write_with_comments(Duration::ZERO, &[1], &[&"x".repeat(65536)])
+            .write_packet_with_comments(Duration::ZERO, &[1], &[&"x".repeat(65536)])
             .is_err()
     );
-    assert!(writer.write(Duration::MAX, &[1]).is_err());
+    assert!(writer.write_packet(Duration::MAX, &[1]).is_err());
     writer
-        .write_with_comments(Duration::ZERO, &[1], &["lost"])
+        .write_packet_with_comments(Duration::ZERO, &[1], &["lost"])
         .unwrap();
     let file = writer.finish().unwrap();
     let mut reader = Reader::new(&file[..]);
@@ -190,7 +190,7 @@ proptest! {
                 if ends.contains(&cut) || file[0] == 0x0A && cut == usize::from(file[4]) {
                     prop_assert!(error.is_none());
                 } else {
-                    prop_assert!(matches!(error, Some(Error::Cut { .. })), "{cut}: {error:?}");
+                    prop_assert!(matches!(error, Some(Error::Truncated { .. })), "{cut}: {error:?}");
                 }
             }
         }

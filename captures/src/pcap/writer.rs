@@ -44,12 +44,12 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes a packet of up to [`MAX_PACKET`] bytes, with its time since 1970 or a run's start.
-    pub fn write(&mut self, time: Duration, data: &[u8]) -> io::Result<()> {
-        self.write_with_comments(time, data, &[])
+    pub fn write_packet(&mut self, time: Duration, data: &[u8]) -> io::Result<()> {
+        self.write_packet_with_comments(time, data, &[])
     }
 
     /// Writes a packet with comments of up to 65,535 bytes in all.
-    pub fn write_with_comments(
+    pub fn write_packet_with_comments(
         &mut self,
         time: Duration,
         data: &[u8],

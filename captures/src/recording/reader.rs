@@ -26,7 +26,7 @@ pub struct Skipped {
 
 /// The records of a recording or of an IEEE 802.15.4 capture, in bounded memory.
 ///
-/// An error is the last item. If it [is a cut](Error::is_cut), all that the file holds was given.
+/// An error is the last item. If it [is a cut](Error::is_truncated), all that the file holds was given.
 #[derive(Debug)]
 pub struct Reader<R> {
     file: pcap::Reader<R>,
@@ -139,7 +139,7 @@ impl Parser {
             (Some(version), _) if version > VERSION => Err(Error::Newer(version)),
             _ if self.open => Err(Error::Unfinished),
             _ if self.recognised => Ok(()),
-            (_, Some(link_type)) => Err(Error::Foreign(link_type.0)),
+            (_, Some(link_type)) => Err(Error::Foreign(link_type)),
             (Some(_), None) => Err(Error::Unfinished),
             (None, None) => Ok(()),
         }

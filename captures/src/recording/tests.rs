@@ -18,9 +18,11 @@ fn examples() -> Vec<Vec<u8>> {
 
 fn capture(link_type: LinkType, packets: &[impl AsRef<[u8]>]) -> Vec<u8> {
     let mut writer = pcap::Writer::new(Vec::new(), link_type).unwrap();
-    packets
-        .iter()
-        .for_each(|packet| writer.write(Duration::ZERO, packet.as_ref()).unwrap());
+    packets.iter().for_each(|packet| {
+        writer
+            .write_packet(Duration::ZERO, packet.as_ref())
+            .unwrap()
+    });
     writer.finish().unwrap()
 }
 
@@ -142,7 +144,7 @@ fn frames_from_the_air_come_as_packets_unless_they_are_damaged() {
     assert_eq!(Reader::new(&file[..]).ignoring_fcs(true).count(), 2);
     assert!(matches!(
         Reader::new(&capture(LinkType::USER0, &[b"other"])[..]).next(),
-        Some(Err(Error::Foreign(147)))
+        Some(Err(Error::Foreign(LinkType(147))))
     ));
 }
 
@@ -176,7 +178,7 @@ proptest! {
         prop_assert!(all.iter().zip(0..).all(|(record, n)| record.simulated && record.time == Duration::from_secs(n)));
         for len in 1..file.len() {
             let mut read: Vec<_> = Reader::new(&file[..len]).collect();
-            prop_assert!(read.pop().unwrap().unwrap_err().is_cut());
+            prop_assert!(read.pop().unwrap().unwrap_err().is_truncated());
             let whole = all.iter().skip(1).filter(|next| next.offset <= len as u64).count();
             prop_assert_eq!(read.into_iter().map(Result::unwrap).collect::<Vec<_>>(), &all[..whole]);
         }

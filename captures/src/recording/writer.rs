@@ -13,6 +13,7 @@ use crate::pcap::{self, LinkType};
 ///
 /// Each record goes to the sink in one piece. Without [`finish`](Self::finish) the file reads as cut.
 #[derive(Debug)]
+#[must_use = "a recording reads as cut short until `finish`"]
 pub struct Writer<W> {
     file: pcap::Writer<W>,
     simulated: bool,
@@ -66,7 +67,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn record(&mut self, time: Duration, kind: u8, fields: &[u8], rest: &[u8]) -> io::Result<()> {
-        self.file.write(
+        self.file.write_packet(
             time,
             &[&format::header(kind, self.simulated), fields, rest].concat(),
         )

@@ -85,7 +85,7 @@ impl Dialect {
     }
 
     /// The separator that a line such as `sep=;` declares.
-    pub fn declared_separator(line: &str) -> Option<char> {
+    pub(crate) fn declared_separator(line: &str) -> Option<char> {
         let line = line.trim_start_matches([' ', '"']);
         let (key, value) = line.split_at_checked(4)?;
         let separator = value
@@ -96,7 +96,8 @@ impl Dialect {
     }
 
     /// The separator. A blank stands for any run of blanks.
-    pub fn separator(self) -> char {
+    #[cfg(test)]
+    pub(crate) fn separator(self) -> char {
         self.separator
     }
 

@@ -9,6 +9,7 @@ pub const MAX_LINE: usize = 1 << 20;
 
 /// One line, without its line end.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Line<'a> {
     /// Its number, counted from 1.
     pub number: u64,
@@ -16,7 +17,7 @@ pub struct Line<'a> {
     pub text: &'a str,
 }
 
-/// The lines of a text file in any encoding that [`Utf8Reader`] reads.
+/// The lines of a text file in UTF-8, UTF-16, UTF-32 or a legacy code page.
 #[derive(Debug)]
 pub struct Lines<R> {
     reader: Utf8Reader<R>,
@@ -32,7 +33,7 @@ impl<R: Read> Lines<R> {
     }
 
     /// Reads lines of up to `limit` bytes.
-    pub fn with_limit(source: R, limit: usize) -> Self {
+    pub(crate) fn with_limit(source: R, limit: usize) -> Self {
         Self {
             reader: Utf8Reader::new(source),
             line: String::new(),

@@ -67,7 +67,7 @@ impl<R: Read> Table<R> {
     }
 
     /// The file's separator and decimal mark.
-    pub fn dialect(&self) -> Dialect {
+    pub(crate) fn dialect(&self) -> Dialect {
         self.dialect
     }
 

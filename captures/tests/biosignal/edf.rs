@@ -1,6 +1,5 @@
 use std::io::Cursor;
 
-use motewire_captures::biosignal::edf::Reader;
 use motewire_captures::biosignal::{Error, Recording};
 use proptest::prelude::*;
 
@@ -53,8 +52,8 @@ fn values_are_scaled_and_annotations_left_out() {
             frames.map(|(a, b)| [a, Some(b)])
         );
     }
-    let reader = Reader::new(Cursor::new(file("", "2", &records))).unwrap();
-    let [fast, slow] = reader.signals() else {
+    let recording = Recording::from_reader(Cursor::new(file("", "2", &records)), None).unwrap();
+    let [fast, slow] = recording.signals() else {
         panic!("two signals")
     };
     assert_eq!(
@@ -88,8 +87,9 @@ fn bdf_samples_have_24_bits() {
     let mut bytes = file("", "1", &[]);
     bytes[..8].copy_from_slice(b"\xffBIOSEMI");
     bytes.extend([1, 2, 3, 0xfe, 0xff, 0xff].into_iter().chain([0; 15]));
-    let mut reader = Reader::new(&bytes[..]).unwrap();
-    assert!(reader.advance().unwrap() && reader.samples(0).eq([0x03_0201, -2]));
+    let frames = read(bytes).unwrap();
+    let physical = |stored: i32| Some(f64::from(stored - 1000) / 100.0);
+    assert_eq!([frames[0][0], frames[1][0]], [0x03_0201, -2].map(physical));
 }
 
 proptest! {

@@ -1,6 +1,6 @@
 use std::io::Cursor;
 
-use motewire_captures::logic::{Capture, Error, Options};
+use motewire_captures::logic::{Capture, Error, Settings};
 
 use crate::{complaint, edges, names, open, read};
 
@@ -95,10 +95,10 @@ fn a_missing_rate_or_unit_is_asked_for_and_then_used() {
     let (untimed, unitless) = ("A,B\n0,0\n1,0\n", "Time,A\n0,0\n250,1\n");
     assert!(matches!(open(untimed), Err(Error::NoSampleRate)));
     assert!(matches!(open(unitless), Err(Error::NoTimeUnit)));
-    let mut options = Options::default();
-    (options.sample_rate, options.time_unit) = (Some(4e3), Some(1e-6));
+    let mut settings = Settings::default();
+    (settings.sample_rate_hz, settings.time_unit_s) = (Some(4e3), Some(1e-6));
     for file in [untimed, unitless] {
-        let mut capture = Capture::new(Cursor::new(file.into()), options).unwrap();
+        let mut capture = Capture::new(Cursor::new(file.into()), settings).unwrap();
         assert_eq!(edges(&mut capture, 0), [(250_000, true)]);
     }
 }

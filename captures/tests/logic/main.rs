@@ -9,14 +9,14 @@ mod wav;
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use motewire_captures::logic::{Capture, Edge, Error, Options, Writer};
+use motewire_captures::logic::{Capture, Edge, Error, Settings, Writer};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 type Open = Capture<Cursor<Vec<u8>>>;
 
 fn open(file: impl AsRef<[u8]>) -> Result<Open, Error> {
-    Capture::new(Cursor::new(file.as_ref().to_vec()), Options::default())
+    Capture::new(Cursor::new(file.as_ref().to_vec()), Settings::default())
 }
 
 fn names(capture: &Open) -> Vec<&str> {
@@ -75,7 +75,7 @@ fn written(vcd: bool, first: bool, steps: &[i64]) -> (Vec<u8>, Vec<(i64, bool)>)
             time_ns: edge.time_ns + step,
             high: !edge.high,
         };
-        writer.edge(edge).unwrap();
+        writer.write_edge(edge).unwrap();
         sent.push((edge.time_ns, edge.high));
     }
     (writer.finish(edge.time_ns + 5).unwrap(), sent)
@@ -119,7 +119,7 @@ fn what_is_no_capture_is_refused() {
         Err(Error::UnknownFormat)
     ));
     assert!(complaint("Dear reader,\nno samples here.\n").contains("no row of samples"));
-    assert!(Capture::from_stream(std::io::repeat(1), Options::default()).is_err());
+    assert!(Capture::from_reader(std::io::repeat(1), Settings::default()).is_err());
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn the_writer_refuses_to_go_back_in_time() {
     let mut writer = Writer::csv(Vec::new(), "a", false).unwrap();
     assert!(
         writer
-            .edge(Edge {
+            .write_edge(Edge {
                 time_ns: -1,
                 high: true
             })

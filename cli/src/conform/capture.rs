@@ -34,7 +34,7 @@ fn binary(input: &mut Input, capture: &mut Capture) -> anyhow::Result<()> {
     loop {
         match input.read(&mut chunk)? {
             0 => return Ok(()),
-            len => capture.serial(&chunk[..len]),
+            len => capture.handle_serial(&chunk[..len]),
         }
     }
 }
@@ -43,10 +43,10 @@ fn text(input: &mut Input, capture: &mut Capture) -> anyhow::Result<()> {
     let mut reader = hex::Reader::new(input);
     while let Some(piece) = reader.next_piece()? {
         match piece.content {
-            hex::Content::Line(bytes) | hex::Content::Stream(bytes) => capture.serial(bytes),
+            hex::Content::Line(bytes) | hex::Content::Stream(bytes) => capture.handle_serial(bytes),
             // Bytes that are left out would be held against the device.
             hex::Content::Fault(fault) => bail!("line {}: {fault}", piece.line),
-            hex::Content::Text => {}
+            _ => {}
         }
     }
     Ok(())
@@ -72,24 +72,26 @@ fn packets(input: &mut Input, capture: &mut Capture, ignore_fcs: bool) -> anyhow
                 packet.offset
             ),
             (Some(RadioFrame::WithFcs(whole)), Some(time), _) if !ignore_fcs => {
-                capture.air(time, whole, true)
+                capture.handle_air(time, whole, true)
             }
             (
                 Some(RadioFrame::WithFcs([bytes @ .., _, _]) | RadioFrame::WithoutFcs(bytes)),
                 Some(time),
                 _,
-            ) => capture.air(time, bytes, false),
+            ) => capture.handle_air(time, bytes, false),
             (None, _, Some((time, Entry::Packet(packet)))) => {
-                capture.packet(time, packet.generation, &packet.bytes)
+                capture.handle_packet(time, packet.generation, &packet.bytes)
             }
             (Some(_), _, _) | (None, _, Some((_, Entry::Lost(_) | Entry::Start(_)))) => {
-                capture.gap()
+                capture.handle_gap()
             }
             (None, _, _) => {}
         }
     };
     match end {
-        Err(error) if error.is_cut() => note(format_args!("{error}; all before that was read")),
+        Err(error) if error.is_truncated() => {
+            note(format_args!("{error}; all before that was read"))
+        }
         other => other?,
     }
     Ok(())

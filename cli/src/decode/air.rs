@@ -55,8 +55,8 @@ pub fn decode(args: &Args, input: &mut Input, printer: &mut Printer) -> anyhow::
         }
     };
     match end {
-        Err(error) if error.is_cut() => {
-            if let recording::Error::Capture(pcap::Error::Cut { offset }) = error {
+        Err(error) if error.is_truncated() => {
+            if let recording::Error::Capture(pcap::Error::Truncated { offset, .. }) = error {
                 place = Place::at(offset);
             }
             printer.error(place, "truncated", &error)?;

@@ -26,10 +26,6 @@ pub fn decode(args: &Args, input: &mut Input, printer: &mut Printer) -> anyhow::
         match piece.content {
             Content::Line(bytes) => pasted.take(Some(line), bytes, printer)?,
             Content::Stream(bytes) => pasted.take(None, bytes, printer)?,
-            Content::Text => printer.hint(
-                "text",
-                format_args!("skipping lines that are not hex, first line {line}"),
-            )?,
             Content::Fault(fault) => {
                 printer.error(
                     Place {
@@ -42,6 +38,10 @@ pub fn decode(args: &Args, input: &mut Input, printer: &mut Printer) -> anyhow::
                 faults += 1;
                 first_fault.get_or_insert_with(|| format!("line {line}: {fault}"));
             }
+            _ => printer.hint(
+                "text",
+                format_args!("skipping lines that are not hex, first line {line}"),
+            )?,
         }
         if live {
             printer.flush()?;

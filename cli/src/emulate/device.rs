@@ -1,11 +1,11 @@
-//! From the options to a device.
+//! From the settings to a device.
 
 use std::hash::{BuildHasher, RandomState};
 
 use am_framing::Layout;
 use anyhow::{bail, ensure};
 use cdtp::MoteId;
-use motewire_gateway::emulate::{Emulator, Forwarder, MoteOptions, WardOptions};
+use motewire_gateway::emulate::{Emulator, Forwarder, MoteSettings, WardSettings};
 use motewire_sim::{Reduction, Signal};
 
 use super::args::{Args, Kind};
@@ -106,31 +106,31 @@ fn mode(args: &Args) -> cdtp::Mode {
 }
 
 fn mote(args: &Args) -> anyhow::Result<Emulator> {
-    let mut options = MoteOptions::default();
-    options.layout = args.layout.forced().unwrap_or(options.layout);
-    options.id = args.address.map_or(options.id, MoteId);
-    options.rate = args.rate.unwrap_or(options.rate);
-    options.max_payload = args.payload.unwrap_or(options.max_payload);
-    (options.mode, options.seed) = (mode(args), seed(args));
-    let possible = (1.0..=1000.0).contains(&options.rate.as_f64());
+    let mut settings = MoteSettings::default();
+    settings.layout = args.layout.forced().unwrap_or(settings.layout);
+    settings.id = args.address.map_or(settings.id, MoteId);
+    settings.rate = args.rate.unwrap_or(settings.rate);
+    settings.max_payload = args.payload.unwrap_or(settings.max_payload);
+    (settings.mode, settings.seed) = (mode(args), seed(args));
+    let possible = (1.0..=1000.0).contains(&settings.rate.as_f64());
     ensure!(possible, "the rate must be from 1 to 1000 Hz");
     for cue in &args.pause {
-        let own = [options.id, MoteId::BROADCAST].contains(&cue.mote);
+        let own = [settings.id, MoteId::BROADCAST].contains(&cue.mote);
         ensure!(
             own,
             "--pause names mote {}, and this is mote {}",
             cue.mote,
-            options.id
+            settings.id
         );
-        options.pauses.push(cue.at..cue.at + cue.length);
+        settings.pauses.push(cue.at..cue.at + cue.length);
     }
-    Ok(Emulator::mote(&options)?)
+    Ok(Emulator::mote(&settings)?)
 }
 
 fn ward(args: &Args, layout: Option<Layout>) -> anyhow::Result<Emulator> {
-    let mut options = WardOptions::default();
-    options.layout = layout;
-    let network = &mut options.network;
+    let mut settings = WardSettings::default();
+    settings.layout = layout;
+    let network = &mut settings.network;
     network.motes = args.motes.unwrap_or(network.motes);
     network.rate = args.rate.unwrap_or(network.rate);
     network.max_payload = args.payload.unwrap_or(network.max_payload);
@@ -143,5 +143,5 @@ fn ward(args: &Args, layout: Option<Layout>) -> anyhow::Result<Emulator> {
     if let Some(path) = &args.ecg {
         network.signals = Signal::from_wfdb(path, network.rate, network.motes.into())?;
     }
-    Ok(Emulator::ward(&options)?)
+    Ok(Emulator::ward(&settings)?)
 }

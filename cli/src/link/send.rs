@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use am_framing::link::{self, Retry};
 use am_framing::{Layout, Layouts, Packet};
 use anyhow::{Context, bail};
-use motewire_gateway::{Connection, Delivery, Event, Hint, Options, SendError, Sent, Source};
+use motewire_gateway::{Connection, Delivery, Event, Hint, SendError, Sent, Settings, Source};
 use serde_json::json;
 
 use super::session::{self, Stop, note};
@@ -54,7 +54,7 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
     };
     let exchange = async {
         let mut connection =
-            Connection::open(&source, Options::default().with_layout(layout)).await?;
+            Connection::open(&source, Settings::default().with_layout(layout)).await?;
         let sent = connection.sender().send_with(&packet, delivery).await;
         if sent.is_err() {
             explain(&mut connection, &source, layout);
@@ -66,8 +66,8 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
         return Ok(Outcome::Failed);
     };
     let (outcome, tries, text) = match sent {
-        Ok(Sent::Acked { tries: 1 }) => ("acked", 1, "acked".to_owned()),
-        Ok(Sent::Acked { tries }) => ("acked", tries, format!("acked after {tries} tries")),
+        Ok(Sent::Acked { tries: 1, .. }) => ("acked", 1, "acked".to_owned()),
+        Ok(Sent::Acked { tries, .. }) => ("acked", tries, format!("acked after {tries} tries")),
         Ok(_) => ("written", 1, "written; no ack is expected".to_owned()),
         Err(SendError::NotAcked(error)) => {
             let name = match error {

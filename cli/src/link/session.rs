@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use am_framing::{Generation, Layout};
 use anyhow::Context;
-use motewire_gateway::{Connection, Event, Options, Source};
+use motewire_gateway::{Connection, Event, Settings, Source};
 use tokio::sync::watch;
 
 use crate::outcome::{Outcome, printable};
@@ -122,12 +122,12 @@ impl SourceArgs {
         source: &Source,
         layout: Option<Layout>,
     ) -> anyhow::Result<Connection> {
-        let mut options = Options::default().with_layout(layout);
-        options.reconnect = !self.no_reconnect;
+        let mut settings = Settings::default().with_layout(layout);
+        settings.reconnect = !self.no_reconnect;
         Ok(if self.wait {
-            Connection::keep_trying(source, options)
+            Connection::keep_trying(source, settings)
         } else {
-            Connection::open(source, options).await?
+            Connection::open(source, settings).await?
         })
     }
 

@@ -92,7 +92,7 @@ impl Wire {
     }
 
     fn write(&mut self, at: u64, level: Level) -> io::Result<()> {
-        self.writer.edge(logic::Edge {
+        self.writer.write_edge(logic::Edge {
             time_ns: at as i64,
             high: level == Level::High,
         })

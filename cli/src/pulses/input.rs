@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{anyhow, bail};
-use motewire_captures::logic::{Capture, Error, Format, Options, Probe, Signal, Threshold};
+use motewire_captures::logic::{Capture, Error, Format, Probe, Settings, Signal, Threshold};
 use ppm_pcm::Edge;
 use serde_json::json;
 
@@ -19,13 +19,13 @@ const LISTED: usize = 32;
 const KEPT: usize = 1 << 14;
 
 pub fn open(path: &Path, args: &Args) -> anyhow::Result<Capture> {
-    let mut options = Options::default();
-    options.sample_rate = args.rate;
-    options.time_unit = args.time_unit;
+    let mut settings = Settings::default();
+    settings.sample_rate_hz = args.rate;
+    settings.time_unit_s = args.time_unit;
     let capture = if path == "-" {
-        Capture::from_stream(io::stdin().lock(), options)
+        Capture::from_reader(io::stdin().lock(), settings)
     } else {
-        Capture::open(path, options)
+        Capture::open(path, settings)
     };
     capture.map_err(|error| match error {
         Error::NoSampleRate => anyhow!("{error}; give --rate"),
@@ -51,7 +51,7 @@ pub fn list(capture: &mut Capture, args: &Args) -> anyhow::Result<Outcome> {
         let active = capture.active_probes().binary_search(&index).is_ok();
         let mut object = json!({"kind": "probe", "name": probe.name, "active": active});
         match probe.signal {
-            Signal::Logic { edges } => object["edges"] = edges.into(),
+            Signal::Logic { edges, .. } => object["edges"] = edges.into(),
             Signal::Analog { low, high, .. } => {
                 (object["low"], object["high"]) = (low.into(), high.into())
             }
@@ -67,7 +67,7 @@ pub fn list(capture: &mut Capture, args: &Args) -> anyhow::Result<Outcome> {
 
 fn describe(index: usize, probe: &Probe) -> String {
     let holds = match probe.signal {
-        Signal::Logic { edges } => format!("{edges} edges"),
+        Signal::Logic { edges, .. } => format!("{edges} edges"),
         Signal::Analog { low, high, .. } => format!("analogue, {low:.3} to {high:.3}"),
         _ => "no edges".into(),
     };
@@ -162,6 +162,7 @@ impl Line {
                 low,
                 high,
                 noise: false,
+                ..
             } => Some(high - low),
             _ => None,
         }

@@ -135,7 +135,7 @@ impl AirCapture {
 
     pub fn write(&mut self, frame: &AirFrame<'_>) -> anyhow::Result<()> {
         self.writer
-            .write(frame.start, frame.bytes)
+            .write_packet(frame.start, frame.bytes)
             .with_context(|| cannot_write(&self.path))
     }
 

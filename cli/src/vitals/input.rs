@@ -54,7 +54,9 @@ impl Input {
             Recording::open(path, args.rate)
         };
         let recording = match opened {
-            Err(error) if matches!(error.kind(), Error::NoRate) => bail!("{error}; give --rate"),
+            Err(error) if matches!(error.without_file(), Error::NoRate) => {
+                bail!("{:#}; give --rate", anyhow::Error::from(error))
+            }
             other => other?,
         };
         let signals = recording.signals();

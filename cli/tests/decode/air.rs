@@ -15,7 +15,7 @@ fn capture(link_type: LinkType, frames: &[&str]) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), link_type).unwrap();
     for (frame, i) in frames.iter().zip(1..) {
         writer
-            .write(Duration::from_micros(i * 1500), &bytes(frame))
+            .write_packet(Duration::from_micros(i * 1500), &bytes(frame))
             .unwrap();
     }
     writer.finish().unwrap()

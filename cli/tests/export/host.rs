@@ -102,7 +102,7 @@ impl Host {
                 };
                 let mut wire = [0; link::MAX_ENCODED];
                 let len = frame.encode(&mut wire).unwrap();
-                self.network.write(&wire[..len]);
+                self.network.handle_input(&wire[..len]);
                 self.writer.write_packet(time, &sent).unwrap();
             }
             self.take_events();

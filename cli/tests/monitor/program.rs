@@ -5,7 +5,7 @@ use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use motewire_gateway::emulate::{Emulator, WardOptions};
+use motewire_gateway::emulate::{Emulator, WardSettings};
 use serde_json::Value;
 use tungstenite::WebSocket;
 
@@ -107,10 +107,10 @@ pub struct Ward {
 
 impl Ward {
     pub fn start(set: impl FnOnce(&mut motewire_sim::Settings)) -> Self {
-        let mut options = WardOptions::default();
-        options.network.oximeters = true;
-        set(&mut options.network);
-        Self::of(Emulator::ward(&options).unwrap())
+        let mut settings = WardSettings::default();
+        settings.network.oximeters = true;
+        set(&mut settings.network);
+        Self::of(Emulator::ward(&settings).unwrap())
     }
 
     pub fn of(mut device: Emulator) -> Self {

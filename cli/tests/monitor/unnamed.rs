@@ -4,7 +4,7 @@ use std::fs;
 
 use am_framing::Layout;
 use cdtp::{Mode, MoteId};
-use motewire_gateway::emulate::{Build, Emulator, MoteOptions};
+use motewire_gateway::emulate::{Build, Emulator, MoteSettings};
 use serde_json::json;
 
 use crate::program::{Monitor, Ward, command, until};
@@ -16,9 +16,9 @@ fn a_lone_mote_is_registered_under_its_own_address() {
         (Layout::Telos, Mode::Classic),
         (Layout::Avrmote, Mode::Adaptive),
     ] {
-        let mut options = MoteOptions::default();
-        (options.id, options.layout, options.mode) = (MoteId(517), layout, mode);
-        let mote = Ward::of(Emulator::mote(&options).unwrap());
+        let mut settings = MoteSettings::default();
+        (settings.id, settings.layout, settings.mode) = (MoteId(517), layout, mode);
+        let mote = Ward::of(Emulator::mote(&settings).unwrap());
         let ward = Monitor::start(&[&mote.source]).once("steady samples", |ward| {
             ward["motes"][0]["counts"]["samples"].as_u64() > Some(600)
         });

@@ -26,7 +26,7 @@ impl Air {
     fn simulated(mode: Mode, loss: f64) -> Self {
         let (mut settings, mut air) = (motewire_sim::Settings::default(), Self::default());
         (settings.motes, settings.mode, settings.loss) = (4, mode, loss);
-        Simulation::new(settings)
+        Simulation::new(&settings)
             .unwrap()
             .run_until(Duration::from_secs(60), &mut air);
         air
@@ -36,7 +36,7 @@ impl Air {
         let mut capture = Capture::new(&Settings::default());
         self.0
             .iter()
-            .for_each(|(start, bytes)| capture.air(*start, bytes, true));
+            .for_each(|(start, bytes)| capture.handle_air(*start, bytes, true));
         capture.finish().unwrap()
     }
 
@@ -187,7 +187,9 @@ fn breaches_of_adaptive_polling_fail() {
 
 fn serial(bytes: &[u8], chunk: usize) -> Option<Report> {
     let mut capture = Capture::new(&Settings::default());
-    bytes.chunks(chunk).for_each(|chunk| capture.serial(chunk));
+    bytes
+        .chunks(chunk)
+        .for_each(|chunk| capture.handle_serial(chunk));
     capture.finish().ok()
 }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use am_framing::{Group, Layout};
 use cdtp::{Mode, MoteId, Rate};
 use motewire_conformance::{Error, Settings, Suite, Verdict, check, check_forwarder};
-use motewire_gateway::emulate::{Build, Emulator, Forwarder, WardOptions};
+use motewire_gateway::emulate::{Build, Emulator, Forwarder, WardSettings};
 use motewire_sim::Station;
 use tokio::io::duplex;
 use tokio::net::{TcpListener, TcpStream};
@@ -18,7 +18,7 @@ fn cdtp() -> Settings {
 }
 
 pub fn ward(adjust: impl FnOnce(&mut motewire_sim::Settings)) -> Emulator {
-    let mut options = WardOptions::default();
+    let mut options = WardSettings::default();
     (options.network.motes, options.layout) = (2, Some(Layout::T2));
     adjust(&mut options.network);
     if options.network.station != Station::Receiver {
@@ -219,12 +219,12 @@ async fn a_dead_or_unfit_device_is_an_error_and_never_a_pass() {
         let (silent, _far) = duplex(1 << 16);
         assert!(matches!(
             check(silent, &settings, |_| {}).await,
-            Err(Error::Dead { bytes: 0 })
+            Err(Error::Dead { bytes: 0, .. })
         ));
         let noisy = relay(Emulator::oximeter().spawn(), untouched, garbage);
         assert!(matches!(
             check(noisy, &settings, |_| {}).await,
-            Err(Error::Dead { bytes: 1.. })
+            Err(Error::Dead { bytes: 1.., .. })
         ));
         let (closed, _) = duplex(64);
         assert!(matches!(

@@ -10,11 +10,11 @@ mod restore;
 mod rules;
 
 use motewire_conformance::{Report, Settings, Verdict, check};
-use motewire_gateway::emulate::{Emulator, MoteOptions};
+use motewire_gateway::emulate::{Emulator, MoteSettings};
 use tokio::io::DuplexStream;
 
-fn mote(adjust: impl FnOnce(&mut MoteOptions)) -> Emulator {
-    let mut options = MoteOptions::default();
+fn mote(adjust: impl FnOnce(&mut MoteSettings)) -> Emulator {
+    let mut options = MoteSettings::default();
     adjust(&mut options);
     Emulator::mote(&options).unwrap()
 }

@@ -168,7 +168,7 @@ fn rewritten(entry: &Entry) -> Vec<u8> {
 fn recordings() {
     check("recording", |bytes, _| {
         let mut writer = pcap::Writer::new(Vec::new(), pcap::LinkType::USER0).unwrap();
-        writer.write(Duration::ZERO, bytes).unwrap();
+        writer.write_packet(Duration::ZERO, bytes).unwrap();
         let file = writer.finish().unwrap();
         let entry = recording::Reader::new(&file[..])
             .next()

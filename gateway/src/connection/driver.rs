@@ -16,7 +16,7 @@ use super::inbound::Inbound;
 use super::outbound::Outbound;
 use super::outbox::{BACKLOG, Outbox};
 use super::sender::Request;
-use super::{Connection, Event, Options, SendError, Sender, Status};
+use super::{Connection, Event, SendError, Sender, Settings, Status};
 use crate::forwarder::shake_hands;
 use crate::{OpenError, Source};
 
@@ -63,7 +63,7 @@ impl Line {
 }
 
 pub(super) struct Driver {
-    options: Options,
+    settings: Settings,
     source: Option<Source>,
     requests: mpsc::Receiver<Request>,
     outbox: Outbox,
@@ -71,11 +71,11 @@ pub(super) struct Driver {
 }
 
 impl Driver {
-    pub fn new(options: Options, source: Option<Source>) -> (Self, Connection) {
+    pub fn new(settings: Settings, source: Option<Source>) -> (Self, Connection) {
         let (outbox, events) = Outbox::new();
         let (request_sender, requests) = mpsc::channel(QUEUED_REQUESTS);
         let driver = Self {
-            options,
+            settings,
             source,
             requests,
             outbox,
@@ -83,7 +83,7 @@ impl Driver {
         };
         let sender = Sender {
             requests: request_sender,
-            retry: driver.options.retry,
+            retry: driver.settings.retry,
             status: driver.status.subscribe(),
         };
         let connection = Connection {
@@ -117,7 +117,7 @@ impl Driver {
                 let since = Instant::now();
                 let error = self.serve(line).await;
                 self.outbox.push(Event::Disconnected(error));
-                if !self.options.reconnect {
+                if !self.settings.reconnect {
                     break;
                 }
                 if since.elapsed() > MAX_BACKOFF {
@@ -125,15 +125,14 @@ impl Driver {
                 }
                 last_reason = None;
             } else if let Some(source) = self.source.clone() {
-                let opening = Line::open(&source, self.options.layout);
+                let opening = Line::open(&source, self.settings.layout);
                 match self.while_disconnected(opening).await {
                     Ok(opened) => {
                         line = Some(opened);
                         continue;
                     }
                     Err(error) if last_reason.replace(error.kind()) != Some(error.kind()) => {
-                        let error = io::Error::new(error.kind(), error);
-                        self.outbox.push(Event::Disconnected(error));
+                        self.outbox.push(Event::Disconnected(error.into()));
                     }
                     Err(_) => {}
                 }
@@ -165,10 +164,10 @@ impl Driver {
 
     /// Runs one open line until it fails.
     async fn serve(&mut self, line: Line) -> io::Error {
-        let given = self.options.layout.map(Layout::generation);
+        let given = self.settings.layout.map(Layout::generation);
         let source = self.source.as_ref();
         let watch = Watch::new(
-            self.options.hint_after,
+            self.settings.hint_after,
             source.and_then(|source| source.other_baud(given)),
         );
         let forwarder = line.forwarder.map(|peer| peer.generation);
@@ -246,7 +245,7 @@ impl Driver {
 
     /// What is known before a line has given a byte. Another mote may have been plugged in.
     fn first_status(&self, forwarder: Option<Peer>) -> Status {
-        let layout = self.options.layout;
+        let layout = self.settings.layout;
         let named = self.source.as_ref().and_then(Source::platform_id);
         Status {
             generation: (layout.map(Layout::generation)).or(forwarder.map(|peer| peer.generation)),

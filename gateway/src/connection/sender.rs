@@ -22,6 +22,7 @@ pub enum Delivery {
 #[non_exhaustive]
 pub enum Sent {
     /// The mote acknowledged it.
+    #[non_exhaustive]
     Acked {
         /// How many times it was transmitted.
         tries: u8,
@@ -98,7 +99,7 @@ impl Sender {
     /// Sends a whole packet (in 2.x, from its dispatch byte) and waits for the ack.
     ///
     /// # Errors
-    /// If no ack comes within [`Options::retry`](super::Options::retry), the source is not
+    /// If no ack comes within [`Settings::retry`](super::Settings::retry), the source is not
     /// connected, or the packet is empty or too long.
     pub async fn send(&self, packet: &[u8]) -> Result<Sent, SendError> {
         self.send_with(packet, Delivery::Acked(self.retry)).await

@@ -11,7 +11,7 @@ pub(super) use echo::Echo;
 ///
 /// An echo has the packet's type and payload, cut to the build's buffer. A count of the echoes is
 /// its source in 2.x, and its destination in 1.x.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Build {
     /// The last 2.x of tinyos-main.

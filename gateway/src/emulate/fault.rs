@@ -35,10 +35,10 @@ pub struct Fault {
 }
 
 /// The kind of device that can have a [`Fault`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Target {
-    /// [`Emulator::mote`](super::Emulator::mote). With the default options every fault shows.
+    /// [`Emulator::mote`](super::Emulator::mote). With the default settings every fault shows.
     Mote,
     /// [`Emulator::ward`](super::Emulator::ward), behind a receiver.
     Receiver,

@@ -17,13 +17,14 @@ use super::fault::ForwarderFlaw::{self, *};
 use super::serve::accept;
 use super::{Counts, Emulator, Error, Fault};
 use crate::forwarder::Server;
-use crate::{Connection, Options};
+use crate::{Connection, Settings};
 
 /// The 1.x hello from which on a platform id follows.
 const WITH_PLATFORM: [u8; 2] = [0x54, 0x21];
 
 /// A [`Server`] whose source is an emulated device.
 #[derive(Debug)]
+#[must_use = "it runs only while `listen` is awaited"]
 pub struct Forwarder {
     device: Emulator,
     flaw: Option<ForwarderFlaw>,
@@ -66,8 +67,8 @@ impl Forwarder {
             None => (listener, None),
         };
         let (host, line) = tokio::io::duplex(64 * 1024);
-        let options = Options::default().with_layout(self.device.layout());
-        let mut server = Server::new(listener, Connection::over(host, options));
+        let settings = Settings::default().with_layout(self.device.layout());
+        let mut server = Server::new(listener, Connection::over(host, settings));
         let relaying = async {
             match relay {
                 Some((relay, listener)) => Arc::new(relay).listen(listener).await,

@@ -8,8 +8,7 @@ use am_framing::Layout;
 use cdtp::{BootId, Channel, Mode, MoteId, Rate};
 use motewire_sim::Signal;
 use tdma_mac::{
-    Carrier, ChannelSettings, Instant, Micros, Mote, MoteSettings, SampleClock, SettingsError,
-    Triage,
+    Carrier, ChannelSettings, Instant, Micros, Mote, SampleClock, SettingsError, Triage,
 };
 
 use super::oximeter;
@@ -24,9 +23,9 @@ const BATCH: Duration = Duration::from_secs(1);
 const SIGNAL_RATE: Rate = Rate::hz::<1000>();
 
 /// Settings of an emulated mote.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct MoteOptions {
+pub struct MoteSettings {
     /// The layout of its packets, and with it its generation. By default `t2`.
     pub layout: Layout,
     /// Its address. By default 1. It takes the broadcast address too.
@@ -44,7 +43,7 @@ pub struct MoteOptions {
     pub seed: u64,
 }
 
-impl Default for MoteOptions {
+impl Default for MoteSettings {
     fn default() -> Self {
         Self {
             layout: Layout::T2,
@@ -82,24 +81,24 @@ fn duration(time: Instant) -> Duration {
 }
 
 impl SerialMote {
-    pub fn new(options: &MoteOptions) -> Result<Self, SettingsError> {
-        let mut settings = MoteSettings::new(options.id, BootId(options.seed as u16));
-        (settings.carrier, settings.mode) = (Carrier::Serial, options.mode);
-        settings.max_payload = options.max_payload;
+    pub fn new(settings: &MoteSettings) -> Result<Self, SettingsError> {
+        let mut mac = tdma_mac::MoteSettings::new(settings.id, BootId(settings.seed as u16));
+        (mac.carrier, mac.mode) = (Carrier::Serial, settings.mode);
+        mac.max_payload = settings.max_payload;
         let mut spo2 = ChannelSettings::fixed(Channel::SPO2, Rate::hz::<1>());
         spo2.selected = false;
-        let channels = [ChannelSettings::new(Channel::ECG, options.rate), spo2];
-        let mut mote = Mote::new(settings, channels, vec![0; BUFFER])?;
-        let triage = (options.mode != Mode::Classic)
+        let channels = [ChannelSettings::new(Channel::ECG, settings.rate), spo2];
+        let mut mote = Mote::new(mac, channels, vec![0; BUFFER])?;
+        let triage = (settings.mode != Mode::Classic)
             .then(|| Triage::new(&mut mote, Default::default()))
             .map(|triage| Box::new(triage.expect("the default limits are valid")));
         let mut this = Self {
-            id: options.id,
+            id: settings.id,
             mote,
             triage,
-            timers: channels.map(|settings| (settings.channel, None)),
-            ecg: Signal::synthetic_ecg(options.seed, SIGNAL_RATE),
-            pauses: options.pauses.clone(),
+            timers: channels.map(|each| (each.channel, None)),
+            ecg: Signal::synthetic_ecg(settings.seed, SIGNAL_RATE),
+            pauses: settings.pauses.clone(),
             time: Instant::ZERO,
             sending_until: None,
             answers: VecDeque::new(),

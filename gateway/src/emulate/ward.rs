@@ -9,9 +9,9 @@ use motewire_sim::{Network, Settings};
 use super::port::{Application, Letter, framed};
 
 /// Settings of an emulated ward.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
-pub struct WardOptions {
+pub struct WardSettings {
     /// The motes, the radio channel, the receiver or bridge, and a script of what happens to them.
     /// By default ten adaptive motes around a receiver.
     ///
@@ -44,7 +44,7 @@ impl Station {
 impl Application for Station {
     fn hear(&mut self, _: Duration, letter: Letter) {
         let frame: Vec<u8> = framed(&letter.body(self.layout())).collect();
-        self.network.write(&frame);
+        self.network.handle_input(&frame);
     }
 
     fn poll(&mut self, now: Duration) -> Option<Letter> {
@@ -64,6 +64,6 @@ impl Application for Station {
     }
 
     fn deadline(&self) -> Option<Duration> {
-        self.network.next_event()
+        self.network.deadline()
     }
 }

@@ -18,14 +18,19 @@ const KEEPALIVE: Duration = Duration::from_secs(10);
 
 /// A source could not be opened.
 #[derive(Debug, thiserror::Error)]
-#[error("cannot open {name}: {cause}{}", self.advice())]
+#[error("cannot open {name}")]
 pub struct OpenError {
     name: Source,
+    #[source]
     cause: io::Error,
 }
 
 impl OpenError {
-    pub(crate) fn new(source: &Source, cause: io::Error) -> Self {
+    pub(crate) fn new(source: &Source, mut cause: io::Error) -> Self {
+        if source.address().is_none() && cause.kind() == io::ErrorKind::PermissionDenied {
+            let advice = "serial ports usually belong to the group dialout or uucp";
+            cause = io::Error::new(cause.kind(), format!("{cause}; {advice}"));
+        }
         let name = source.clone();
         Self { name, cause }
     }
@@ -34,14 +39,12 @@ impl OpenError {
     pub fn kind(&self) -> io::ErrorKind {
         self.cause.kind()
     }
+}
 
-    fn advice(&self) -> &'static str {
-        match (self.name.address(), self.kind()) {
-            (None, io::ErrorKind::PermissionDenied) => {
-                "; serial ports usually belong to the group dialout or uucp"
-            }
-            _ => "",
-        }
+/// Keeps the kind, and gives the source and the cause in one message.
+impl From<OpenError> for io::Error {
+    fn from(error: OpenError) -> Self {
+        Self::new(error.kind(), format!("{error}: {}", error.cause))
     }
 }
 

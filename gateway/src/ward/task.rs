@@ -8,7 +8,7 @@ use tdma_mac::host::Ward;
 use tokio::sync::{mpsc, oneshot};
 
 use super::station::{Inquiry, PROBE, Station};
-use super::{Clock, Command, Event, Home, Options, QUEUE, Transmitted, WardEvent, stock_group};
+use super::{Clock, Command, Event, Home, QUEUE, Settings, Transmitted, WardEvent, stock_group};
 use crate::{Connection, Delivery};
 
 /// For how long each layout is tried on a device that has not shown its own.
@@ -16,7 +16,7 @@ const LAYOUT_TURN_US: u64 = 330_000;
 
 pub(super) struct Task {
     connection: Connection,
-    options: Options,
+    settings: Settings,
     clock: Clock,
     events: mpsc::Sender<Event>,
     /// `None` until it is known where the coordinator runs.
@@ -32,14 +32,14 @@ pub(super) struct Task {
 impl Task {
     pub fn new(
         connection: Connection,
-        options: Options,
+        settings: Settings,
         clock: Clock,
         events: mpsc::Sender<Event>,
     ) -> Self {
         Self {
-            history: options.home.is_none().then(Vec::new),
+            history: settings.home.is_none().then(Vec::new),
             connection,
-            options,
+            settings,
             clock,
             events,
             ward: None,
@@ -54,7 +54,7 @@ impl Task {
         mut commands: mpsc::Receiver<Command>,
         mut stopped: oneshot::Receiver<()>,
     ) {
-        if let Some(home) = self.options.home {
+        if let Some(home) = self.settings.home {
             self.settle(home).await;
         }
         loop {
@@ -155,7 +155,7 @@ impl Task {
                 self.inquiry.sign_of_life(now);
                 message = received
                     .packet()
-                    .filter(|packet| packet.header.am_type == self.options.am_type)
+                    .filter(|packet| packet.header.am_type == self.settings.am_type)
                     .map(|packet| (packet.header.dest, received.bytes.slice_ref(packet.payload)));
             }
             _ => {}
@@ -167,7 +167,7 @@ impl Task {
         match Station::shown_by(&payload) {
             Some(Station::Receiver) if self.history.is_some() => self.settle(Home::Receiver).await,
             Some(Station::Bridge) if self.ward.is_none() => {
-                self.settle(Home::Host(self.options.bridge)).await;
+                self.settle(Home::Host(self.settings.bridge)).await;
             }
             _ => {}
         }
@@ -181,7 +181,7 @@ impl Task {
         let now = self.advance(self.clock.now());
         if self.ward.is_none() {
             if self.inquiry.is_unanswered(now) {
-                self.settle(Home::Host(self.options.bridge)).await;
+                self.settle(Home::Host(self.settings.bridge)).await;
             } else if self.inquiry.poll_probe(now) {
                 self.send(MoteId::BROADCAST, &PROBE).await;
             }
@@ -196,8 +196,8 @@ impl Task {
         let header = Header {
             dest: Address(dest.0),
             src: None,
-            group: self.options.group.unwrap_or(stock_group(layout)),
-            am_type: self.options.am_type,
+            group: self.settings.group.unwrap_or(stock_group(layout)),
+            am_type: self.settings.am_type,
         };
         let mut packet = [0; link::MAX_PACKET];
         let encoded = Packet::new(layout, header, payload).encode(&mut packet);

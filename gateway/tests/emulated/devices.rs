@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use am_framing::stuffing::Decoder;
-use motewire_gateway::emulate::{Build, Emulator, Fault, MoteOptions, Target};
+use motewire_gateway::emulate::{Build, Emulator, Fault, MoteSettings, Target};
 use mp506_ship::{Reading, Sensor};
 use proptest::prelude::*;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
@@ -12,7 +12,7 @@ use tokio::net::{TcpListener, TcpStream};
 use crate::{exchange, frame, hex, packet};
 
 fn mote() -> Emulator {
-    Emulator::mote(&MoteOptions::default()).unwrap()
+    Emulator::mote(&MoteSettings::default()).unwrap()
 }
 
 fn bodies(mut bytes: &[u8]) -> Vec<Vec<u8>> {

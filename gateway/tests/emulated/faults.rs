@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use am_framing::Layout;
-use motewire_gateway::emulate::{Emulator, Fault, Forwarder, MoteOptions, Target, WardOptions};
+use motewire_gateway::emulate::{Emulator, Fault, Forwarder, MoteSettings, Target, WardSettings};
 
 use crate::{exchange, frame, hex, packet};
 
@@ -123,7 +123,7 @@ async fn assert_all_differ(target: Target, device: fn() -> Emulator, script: Scr
 }
 
 fn mote() -> Emulator {
-    Emulator::mote(&MoteOptions::default()).unwrap()
+    Emulator::mote(&MoteSettings::default()).unwrap()
 }
 
 #[tokio::test(start_paused = true)]
@@ -134,9 +134,9 @@ async fn each_faulty_mote_differs_from_the_sound_one_and_from_the_others() {
 #[tokio::test(start_paused = true)]
 async fn each_faulty_receiver_differs_from_the_sound_one_and_from_the_others() {
     let ward = || {
-        let mut options = WardOptions::default();
-        (options.layout, options.network.motes) = (Some(Layout::T2), 3);
-        Emulator::ward(&options).unwrap()
+        let mut settings = WardSettings::default();
+        (settings.layout, settings.network.motes) = (Some(Layout::T2), 3);
+        Emulator::ward(&settings).unwrap()
     };
     assert_all_differ(Target::Receiver, ward, receiver_script()).await;
 }

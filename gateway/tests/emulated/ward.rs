@@ -6,18 +6,18 @@ use std::time::Duration;
 use am_framing::Layout;
 use cdtp::{AlarmKind, Channel, Csw, Mode, MoteId, Rate, Refusal};
 use motewire_gateway::Connection;
-use motewire_gateway::emulate::{Emulator, MoteOptions, WardOptions};
+use motewire_gateway::emulate::{Emulator, MoteSettings, WardSettings};
 use motewire_gateway::ward::{
-    Client, Command, CommandError, Event, Home, MoteEvent, Options, WardEvent,
+    Client, Command, CommandError, Event, Home, MoteEvent, Settings, WardEvent,
 };
 use motewire_sim::{Action, Reduction, Station, Trigger};
 use tokio::time::{Instant, timeout_at};
 
 const LAYOUTS: [Layout; 3] = [Layout::T2, Layout::Telos, Layout::Avrmote];
 
-fn client_of(emulator: Emulator, motes: u16, options: Options) -> Client {
+fn client_of(emulator: Emulator, motes: u16, settings: Settings) -> Client {
     let connection = Connection::over(emulator.spawn(), Default::default());
-    let client = Client::new(connection, options);
+    let client = Client::new(connection, settings);
     for mote in 1..=motes {
         let command = Command::Register(MoteId(mote), Csw::ECG, Mode::Adaptive);
         client.command(command).unwrap();
@@ -71,14 +71,14 @@ async fn every_station_is_detected_and_read_in_every_layout() {
     for station in [Station::Receiver, Station::TosBase, Station::BaseStation] {
         for layout in LAYOUTS {
             println!("{station:?} in {layout}");
-            let mut options = WardOptions::default();
-            (options.network.station, options.network.motes) = (station, 5);
-            options.layout = Some(layout);
-            let mut client = client_of(Emulator::ward(&options).unwrap(), 5, Options::default());
+            let mut settings = WardSettings::default();
+            (settings.network.station, settings.network.motes) = (station, 5);
+            settings.layout = Some(layout);
+            let mut client = client_of(Emulator::ward(&settings).unwrap(), 5, Settings::default());
             let events = watch(&mut client, 30).await;
             let expected = match station {
                 Station::Receiver => Home::Receiver,
-                _ => Home::Host(Options::default().bridge),
+                _ => Home::Host(Settings::default().bridge),
             };
             assert_eq!(homes(&events), [expected]);
             assert_unbroken(&events, 5, 27 * 200);
@@ -90,9 +90,9 @@ async fn every_station_is_detected_and_read_in_every_layout() {
 async fn a_mote_on_its_own_line_is_a_ward_of_one() {
     for layout in LAYOUTS {
         for mode in [Mode::Adaptive, Mode::Classic] {
-            let mut options = MoteOptions::default();
-            (options.layout, options.mode) = (layout, mode);
-            let mut client = client_of(Emulator::mote(&options).unwrap(), 1, Options::default());
+            let mut settings = MoteSettings::default();
+            (settings.layout, settings.mode) = (layout, mode);
+            let mut client = client_of(Emulator::mote(&settings).unwrap(), 1, Settings::default());
             assert_unbroken(&watch(&mut client, 10).await, 1, 8 * 200);
         }
     }
@@ -101,11 +101,11 @@ async fn a_mote_on_its_own_line_is_a_ward_of_one() {
 #[tokio::test(start_paused = true)]
 async fn a_mote_raises_an_alarm_for_its_pause_and_for_nothing_else() {
     for seed in 1..=5 {
-        let mut options = MoteOptions::default();
-        options.seed = seed;
+        let mut settings = MoteSettings::default();
+        settings.seed = seed;
         let pause = Duration::from_secs(150)..Duration::from_secs(153);
-        options.pauses.push(pause);
-        let mut client = client_of(Emulator::mote(&options).unwrap(), 1, Options::default());
+        settings.pauses.push(pause);
+        let mut client = client_of(Emulator::mote(&settings).unwrap(), 1, Settings::default());
         let events = watch(&mut client, 157).await;
         let alarm = of_motes(&events).find_map(|(_, event)| match event {
             MoteEvent::Alarm(alarm, _) => Some(alarm),
@@ -119,9 +119,9 @@ async fn a_mote_raises_an_alarm_for_its_pause_and_for_nothing_else() {
 
 #[tokio::test(start_paused = true)]
 async fn samples_are_timed_even_if_taken_before_the_client_began() {
-    let emulator = Emulator::ward(&WardOptions::default()).unwrap();
+    let emulator = Emulator::ward(&WardSettings::default()).unwrap();
     tokio::time::sleep(Duration::from_secs(5)).await;
-    let mut client = client_of(emulator, 1, Options::default());
+    let mut client = client_of(emulator, 1, Settings::default());
     let clock = client.clock();
     let began = clock.system_time(clock.now());
     let events = watch(&mut client, 5).await;
@@ -135,8 +135,8 @@ async fn samples_are_timed_even_if_taken_before_the_client_began() {
 
 #[tokio::test(start_paused = true)]
 async fn commands_come_from_other_tasks_and_all_traffic_is_reported() {
-    let emulator = Emulator::ward(&WardOptions::default()).unwrap();
-    let mut client = client_of(emulator, 1, Options::default());
+    let emulator = Emulator::ward(&WardSettings::default()).unwrap();
+    let mut client = client_of(emulator, 1, Settings::default());
     let commands = client.commands().clone();
     let rate = Rate::hz::<500>();
     tokio::spawn(async move { commands.send(Command::SetRate(MoteId(1), Csw::ECG, rate)) });
@@ -156,15 +156,15 @@ async fn commands_come_from_other_tasks_and_all_traffic_is_reported() {
 
 #[tokio::test(start_paused = true)]
 async fn a_script_raises_an_alarm_reboots_a_mote_and_restarts_the_receiver() {
-    let mut options = WardOptions::default();
-    (options.network.motes, options.network.reduction) = (3, Some(Reduction::Raw));
+    let mut settings = WardSettings::default();
+    (settings.network.motes, settings.network.reduction) = (3, Some(Reduction::Raw));
     let at = |seconds| Trigger::At(Duration::from_secs(seconds));
-    options.network.script = vec![
+    settings.network.script = vec![
         (at(15), Action::Pause(MoteId(1), Duration::from_secs(3))),
         (at(10), Action::Reboot(MoteId(2))),
         (at(25), Action::RestartCoordinator),
     ];
-    let mut client = client_of(Emulator::ward(&options).unwrap(), 3, Options::default());
+    let mut client = client_of(Emulator::ward(&settings).unwrap(), 3, Settings::default());
     let events = watch(&mut client, 40).await;
     let seen = |mote, test: &dyn Fn(&MoteEvent) -> bool| {
         of_motes(&events).any(|(from, event)| from == MoteId(mote) && test(event))
@@ -188,17 +188,17 @@ async fn a_receiver_that_was_taken_for_a_bridge_gets_its_motes_all_the_same() {
     let (host, mut line) = tokio::io::duplex(64 * 1024);
     let mut client = Client::new(
         Connection::over(host, Default::default()),
-        Options::default(),
+        Settings::default(),
     );
     let command = Command::Register(MoteId(1), Csw::ECG, Mode::Adaptive);
     client.command(command).unwrap();
     tokio::spawn(async move {
-        let mut options = WardOptions::default();
-        (options.network.station, options.network.loss) = (Station::TosBase, 1.0);
-        let mut bridge = Emulator::ward(&options).unwrap();
+        let mut settings = WardSettings::default();
+        (settings.network.station, settings.network.loss) = (Station::TosBase, 1.0);
+        let mut bridge = Emulator::ward(&settings).unwrap();
         let end = Instant::now() + Duration::from_secs(5);
         timeout_at(end, bridge.serve(&mut line)).await.unwrap_err();
-        let mut receiver = Emulator::ward(&WardOptions::default()).unwrap();
+        let mut receiver = Emulator::ward(&WardSettings::default()).unwrap();
         receiver.serve(line).await
     });
     let events = watch(&mut client, 15).await;
@@ -211,9 +211,9 @@ async fn a_receiver_that_was_taken_for_a_bridge_gets_its_motes_all_the_same() {
 
 #[tokio::test(start_paused = true)]
 async fn a_client_that_only_listens_sends_nothing_and_ends_when_closed() {
-    let emulator = Emulator::ward(&WardOptions::default()).unwrap();
-    let options = Options::default().with_home(Some(Home::Elsewhere));
-    let mut client = client_of(emulator, 1, options);
+    let emulator = Emulator::ward(&WardSettings::default()).unwrap();
+    let settings = Settings::default().with_home(Some(Home::Elsewhere));
+    let mut client = client_of(emulator, 1, settings);
     let events = watch(&mut client, 3).await;
     assert!(!events.iter().any(|event| matches!(event, Event::Sent(_))));
     let refused = |e: &Event| matches!(e, Event::Ward(WardEvent::Done(_, Err(Refusal::Invalid))));

@@ -26,7 +26,7 @@ async fn serve(connection: Connection) -> SocketAddr {
 }
 
 async fn client(address: SocketAddr) -> Connection {
-    Connection::open(&source(format!("sf@{address}")), Options::default())
+    Connection::open(&source(format!("sf@{address}")), Settings::default())
         .await
         .unwrap()
 }
@@ -76,8 +76,8 @@ async fn the_server_repeats_the_recorded_exchanges() {
         } else {
             format!(",{platform}")
         };
-        let options = Options::default().with_layout(Some(layout));
-        let connection = Connection::open(&source(format!("network@{at}{suffix}")), options).await;
+        let settings = Settings::default().with_layout(Some(layout));
+        let connection = Connection::open(&source(format!("network@{at}{suffix}")), settings).await;
         let (mut mote, _) = line.accept().await.unwrap();
         let mut client = TcpStream::connect(serve(connection.unwrap()).await)
             .await
@@ -246,26 +246,26 @@ async fn silent_and_stalled_clients_delay_no_other_and_their_losses_are_counted(
 async fn a_serial_line_opened_as_a_forwarder_says_what_to_use() {
     let (listener, address) = listener().await;
     let source = source(format!("sf@{address}"));
-    let (opened, _line) = tokio::join!(Connection::open(&source, Options::default()), async {
+    let (opened, _line) = tokio::join!(Connection::open(&source, Settings::default()), async {
         let (mut line, _) = listener.accept().await.unwrap();
         line.write_all(&data(T2, None, &hex(T2_PACKET)))
             .await
             .unwrap();
         line
     });
-    assert!(
-        opened
-            .unwrap_err()
-            .to_string()
-            .contains("network@HOST:PORT")
-    );
+    let error = opened.unwrap_err();
+    let cause = std::error::Error::source(&error).unwrap().to_string();
+    assert!(cause.contains("network@HOST:PORT"), "{cause}");
+    assert!(std::io::Error::from(error).to_string().ends_with(&cause));
 }
 
 #[tokio::test]
 async fn a_lost_tcp_source_is_opened_again() {
     let (listener, address) = listener().await;
     let source = source(format!("network@{address}"));
-    let mut connection = Connection::open(&source, Options::default()).await.unwrap();
+    let mut connection = Connection::open(&source, Settings::default())
+        .await
+        .unwrap();
     for (generation, packet, layout) in [
         (T2, T2_PACKET, Layout::T2),
         (T1, TELOS_PACKET, Layout::Telos),

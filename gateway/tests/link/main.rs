@@ -10,7 +10,7 @@ mod tty;
 use std::time::Duration;
 
 use am_framing::{Generation, Layout, link::Frame};
-use motewire_gateway::{Connection, Event, Hint, Options, Received};
+use motewire_gateway::{Connection, Event, Hint, Received, Settings};
 use tokio::io::{AsyncRead, AsyncReadExt, DuplexStream};
 
 const T2_PACKET: &str = "00 FF FF 00 00 02 00 89 00 11";
@@ -38,7 +38,7 @@ fn ack(generation: Generation, seq: u8) -> Vec<u8> {
 fn wired(layout: Option<Layout>) -> (Connection, DuplexStream) {
     let (host, mote) = tokio::io::duplex(4096);
     (
-        Connection::over(host, Options::default().with_layout(layout)),
+        Connection::over(host, Settings::default().with_layout(layout)),
         mote,
     )
 }

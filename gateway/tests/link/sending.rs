@@ -15,7 +15,7 @@ async fn packets_ask_for_an_ack_in_the_generation_of_their_header() {
             expect(&mut mote, &data(generation, Some(1), &packet)).await;
             mote.write_all(&ack(generation, 1)).await.unwrap();
         });
-        assert_eq!(sent, Ok(Sent::Acked { tries: 1 }));
+        assert!(matches!(sent, Ok(Sent::Acked { tries: 1, .. })), "{sent:?}");
     }
 }
 
@@ -30,7 +30,7 @@ async fn a_silent_mote_is_tried_in_both_generations() {
         .await;
         mote.write_all(&ack(T1, 1)).await.unwrap();
     });
-    assert_eq!(sent, Ok(Sent::Acked { tries: 2 }));
+    assert!(matches!(sent, Ok(Sent::Acked { tries: 2, .. })), "{sent:?}");
     assert_eq!(connection.sender().generation(), Some(T1));
 }
 
@@ -130,7 +130,7 @@ async fn the_sink_reports_a_bad_packet_and_goes_on() {
 #[tokio::test(start_paused = true)]
 async fn a_line_that_takes_no_bytes_fails_the_send() {
     let (host, _mote) = tokio::io::duplex(4);
-    let connection = Connection::over(host, Options::default());
+    let connection = Connection::over(host, Settings::default());
     let sent = soon(connection.sender().send_with(&[1; 20], Delivery::Once)).await;
     assert_eq!(sent, Err(SendError::Disconnected));
 }

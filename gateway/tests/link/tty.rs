@@ -27,7 +27,7 @@ async fn a_tty_in_its_default_mode_is_made_raw() {
     cooked.local_modes |= LocalModes::ICANON | LocalModes::ECHO | LocalModes::ISIG;
     termios::tcsetattr(&tty, OptionalActions::Now, &cooked).unwrap();
 
-    let mut connection = Connection::open(&source(&pty, "115200"), Options::default())
+    let mut connection = Connection::open(&source(&pty, "115200"), Settings::default())
         .await
         .unwrap();
     pty.write_all(&hex("7E 45 00 FF FF 00 00 02 00 89 00 11 F1 36 7E"))
@@ -61,9 +61,9 @@ async fn every_speed_is_set_and_trouble_points_to_another() {
         ("262144", None, "FF EF F7 6F", 262_144, "try 115200"),
     ] {
         let mut pty = Pty::new().unwrap();
-        let mut options = Options::default().with_layout(layout);
-        options.hint_after = Duration::from_millis(20);
-        let mut connection = Connection::open(&source(&pty, rate), options)
+        let mut settings = Settings::default().with_layout(layout);
+        settings.hint_after = Duration::from_millis(20);
+        let mut connection = Connection::open(&source(&pty, rate), settings)
             .await
             .unwrap();
         assert_eq!(
@@ -81,7 +81,7 @@ async fn an_unplugged_adapter_is_reported_and_opened_again() {
     let folder = tempfile::tempdir().unwrap();
     let link = folder.path().join("usb-0:1:1.0");
     let pty = Pty::with_link(&link).unwrap();
-    let mut connection = Connection::open(&source(&pty, "micaz"), Options::default())
+    let mut connection = Connection::open(&source(&pty, "micaz"), Settings::default())
         .await
         .unwrap();
     assert!(matches!(connection.recv().await, Some(Event::Connected)));
@@ -116,12 +116,12 @@ async fn a_missing_device_is_waited_for_quietly() {
     let source: Source = format!("serial@{}/none:9600", folder.path().display())
         .parse()
         .unwrap();
-    let error = Connection::open(&source, Options::default())
+    let error = Connection::open(&source, Settings::default())
         .await
         .unwrap_err();
     assert_eq!(error.kind(), std::io::ErrorKind::NotFound);
 
-    let mut connection = Connection::keep_trying(&source, Options::default());
+    let mut connection = Connection::keep_trying(&source, Settings::default());
     tokio::time::sleep(Duration::from_secs(600)).await;
     assert!(matches!(
         connection.try_recv(),
@@ -151,10 +151,8 @@ async fn a_link_replaces_only_a_link_to_a_pty() {
 }
 
 #[tokio::test]
-async fn the_byte_stream_carries_anything_and_discarded_bytes_never_come() {
+async fn the_byte_stream_carries_anything() {
     let mut pty = Pty::new().unwrap();
-    pty.write_all(b"stale").await.unwrap();
-    pty.discard_unread().unwrap();
     let mut bytes = source(&pty, "57600").open_bytes(None).await.unwrap();
     let all: Vec<u8> = (0..=255).cycle().take(100_000).collect();
     let (written, ()) = tokio::join!(pty.write_all(&all), expect(&mut bytes, &all));

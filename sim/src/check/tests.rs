@@ -14,7 +14,7 @@ impl Observer for Vec<MoteEvent> {
 
 /// The wrong samples that are counted after `tamper` has been at the third block of a good run.
 fn wrong_after(tamper: impl FnOnce(&mut Vec<MoteEvent>, usize)) -> u64 {
-    let mut simulation = Simulation::new(Settings {
+    let mut simulation = Simulation::new(&Settings {
         motes: 1,
         ..Settings::default()
     })

@@ -15,7 +15,7 @@ fn a_seed_repeats_a_run_however_it_is_cut() {
             (settings.seed, settings.loss, settings.duplicates) = (seed, 0.2, 0.1)
         })
     };
-    let mut stepped = Simulation::new(settings(1)).unwrap();
+    let mut stepped = Simulation::new(&settings(1)).unwrap();
     (1..=200).for_each(|step| stepped.run_until(secs(f64::from(step) / 10.0), &mut ()));
     assert_eq!(stepped.report(), run(settings(1), 20.0));
     assert_ne!(stepped.report().frames, run(settings(2), 20.0).frames);
@@ -43,7 +43,7 @@ fn the_channel_reports_a_collision_when_two_nodes_send_at_once() {
     for (time, expected) in [(1.0, 0), (1.006, 0), (1.2, 2)] {
         while network.run_until(secs(time), &mut unheard).is_some() {}
         assert_eq!(unheard.0, expected);
-        network.write(&poll[..len]);
+        network.handle_input(&poll[..len]);
     }
 }
 

@@ -30,7 +30,7 @@ fn ward(motes: u16, change: impl FnOnce(&mut Settings)) -> Settings {
 #[track_caller]
 fn watch(settings: Settings, seconds: f64, observer: &mut impl Observer) -> Report {
     let case = format!("seed {}, {:?}", settings.seed, settings.script);
-    let mut simulation = Simulation::new(settings).unwrap();
+    let mut simulation = Simulation::new(&settings).unwrap();
     simulation.run_until(secs(seconds), observer);
     let report = simulation.report();
     assert_eq!(report.collisions, 0, "{case}");

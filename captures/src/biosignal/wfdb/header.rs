@@ -83,7 +83,7 @@ impl Header {
     ///
     /// # Errors
     /// If there is no such signal, or its format is not supported.
-    pub fn file_name(&self, index: usize) -> Result<&str, Error> {
+    pub(super) fn file_name(&self, index: usize) -> Result<&str, Error> {
         self.layout(index)?;
         Ok(&self.storage[index].file)
     }

@@ -3,7 +3,7 @@
 use super::head::Head;
 use super::{Time, heading, sample, too_wide};
 use crate::logic::units::SampleClock;
-use crate::logic::{Error, Options};
+use crate::logic::{Error, Settings};
 
 #[derive(Clone, Copy)]
 pub(super) enum Column {
@@ -28,7 +28,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(mut head: Head, options: Options) -> Result<Self, Error> {
+    pub(super) fn new(mut head: Head, settings: Settings) -> Result<Self, Error> {
         let (first_line, least) = (head.samples[0].number, head.samples[0].cells.len());
         if head.names.len() < least {
             if head.names.len() > 1 && heading::is_time(&head.names[0]) {
@@ -49,7 +49,7 @@ impl Layout {
         } else {
             least.max(widest.min(head.names.len()))
         };
-        let clues = Clues { head, options };
+        let clues = Clues { head, settings };
         let time = named_time.or_else(|| clues.starts_with_time(width).then_some(0));
         let head = &clues.head;
         let name = |at: usize| head.names.get(at).map_or("", String::as_str);
@@ -95,7 +95,7 @@ impl Layout {
 
 struct Clues {
     head: Head,
-    options: Options,
+    settings: Settings,
 }
 
 impl Clues {
@@ -113,7 +113,7 @@ impl Clues {
     }
 
     fn rate(&self) -> Option<f64> {
-        self.options.sample_rate.or(self.head.notes.rate)
+        self.settings.sample_rate_hz.or(self.head.notes.rate)
     }
 
     fn times(&self, at: usize) -> impl Iterator<Item = Time> {
@@ -152,7 +152,7 @@ impl Clues {
             unit_ns: unit * 1e9,
             start_ns: start * 1e9,
         };
-        if let Some(unit) = self.options.time_unit {
+        if let Some(unit) = self.settings.time_unit_s {
             return Ok(column(unit, 0.0));
         }
         // Rigol numbers its samples, and gives their start and spacing in the row of units.
@@ -199,7 +199,7 @@ impl Clues {
             .get(at)
             .and_then(|unit| heading::unit(unit))
             .or(heading::unit(name));
-        match (stated, self.options.sample_rate) {
+        match (stated, self.settings.sample_rate_hz) {
             (Some(unit), _) => Ok(column(unit, 0.0)),
             (None, Some(rate)) if whole => Ok(column(rate.recip(), 0.0)),
             // No instrument counts a pulse train in whole seconds.

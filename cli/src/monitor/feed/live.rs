@@ -46,11 +46,11 @@ impl<'a> Live<'a> {
         recorder: Option<&'a Recorder>,
         args: &Args,
     ) -> Self {
-        let mut options =
-            ward::Options::default().with_home(args.passive.then_some(Home::Elsewhere));
-        options.am_type = args.cdtp_type;
+        let mut settings =
+            ward::Settings::default().with_home(args.passive.then_some(Home::Elsewhere));
+        settings.am_type = args.cdtp_type;
         let sender = connection.sender().clone();
-        let client = Client::new(connection, options);
+        let client = Client::new(connection, settings);
         let now = seconds(client.clock().now());
         let unix = SystemTime::UNIX_EPOCH.elapsed().ok();
         hub.board().clock = Clock::new(unix.map(|unix| unix.as_secs_f64() - now), now, 1.0);

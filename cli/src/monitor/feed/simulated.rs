@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use cdtp::MoteId;
-use motewire_gateway::emulate::{Emulator, WardOptions};
-use motewire_gateway::{Connection, Options};
+use motewire_gateway::emulate::{Emulator, WardSettings};
+use motewire_gateway::{Connection, Settings};
 use motewire_sim::{Action, Reduction, Trigger};
 
 /// What happens to the ward is repeated this often, for a day.
@@ -13,8 +13,8 @@ const ROUNDS: u32 = 288;
 
 /// Starts a ward of motes 1 to `motes`, and connects to its receiver.
 pub fn connect(motes: u16) -> anyhow::Result<Connection> {
-    let mut options = WardOptions::default();
-    let network = &mut options.network;
+    let mut settings = WardSettings::default();
+    let network = &mut settings.network;
     network.motes = motes;
     network.oximeters = true;
     network.reduction = Some(Reduction::Raw);
@@ -31,7 +31,7 @@ pub fn connect(motes: u16) -> anyhow::Result<Connection> {
             events.map(|(second, action)| (at(second), action))
         })
         .collect();
-    let emulator = Emulator::ward(&options)?;
-    let options = Options::default().with_layout(emulator.layout());
-    Ok(Connection::over(emulator.spawn(), options))
+    let emulator = Emulator::ward(&settings)?;
+    let settings = Settings::default().with_layout(emulator.layout());
+    Ok(Connection::over(emulator.spawn(), settings))
 }
