@@ -3,6 +3,7 @@
 mod adaptive;
 mod held;
 mod limits;
+mod lossy;
 mod polls;
 mod rates;
 mod requests;
@@ -72,8 +73,8 @@ suite! { Cdtp, Mote;
     "cdtp.sending.summary" Must ["MAC-SEND-1" "CDTP-SEND-1"] "Summary form sends heart records and no samples" => sending::summary;
     "cdtp.sending.withheld" Must ["MAC-SEND-2"] "Withheld records cover the samples kept back" => sending::withheld;
     "cdtp.sending.alarm" Must slow ["MAC-SEND-3"] "An alarm brings the 5 s before it" => sending::alarm;
-    "cdtp.sending.threshold" Must ["MAC-SEND-4" "CDTP-SEND-1"] "Ten samples go as a mean just when all are below the level" => sending::threshold;
-    "cdtp.sending.lines" Must ["MAC-SEND-5" "CDTP-SEND-1"] "Blocks of lines state the bound that was set" => sending::lines;
+    "cdtp.sending.threshold" Must ["MAC-SEND-4" "CDTP-SEND-1"] "Ten samples go as a mean just when all are below the level" => lossy::threshold;
+    "cdtp.sending.lines" Must ["MAC-SEND-5" "CDTP-SEND-1"] "Blocks of lines state the bound that was set" => lossy::lines;
     "cdtp.sending.raw" Must ["CDTP-SMP-2" "CDTP-SEND-1"] "Raw form uses no lossy encoding" => sending::raw;
     "cdtp.rate.zero" Must ["CDTP-RATE-1" "CDTP-REQ-2"] "A ratio with a zero in it is refused, and changes nothing" => rates::zero_rate;
     "cdtp.rate.whole" Must ["CDTP-RATE-1" "CDTP-TIME-1"] "A whole rate is kept, by the mote's clock and the host's" => rates::whole_rate;

@@ -47,30 +47,19 @@ impl Held {
 
 impl Mote {
     async fn poll_acking(&mut self, ack: Option<Ack>) -> Check<Answer> {
-        let mut answer = self
-            .poll(
-                Poll {
-                    ack,
-                    ..self.plain_poll()
-                },
-                ALL,
-            )
-            .await?;
         // On a radio, an answer with a frame missing says nothing about the mote.
-        for _ in 0..if self.radio { 4 } else { 0 } {
-            if !answer.reports().any(|report| report.last) {
-                answer = self
-                    .poll(
-                        Poll {
-                            ack,
-                            ..self.plain_poll()
-                        },
-                        ALL,
-                    )
-                    .await?;
+        let mut repeats = if self.radio { 4 } else { 0 };
+        loop {
+            let poll = Poll {
+                ack,
+                ..self.plain_poll()
+            };
+            let answer = self.poll(poll, ALL).await?;
+            if repeats == 0 || answer.reports().any(|report| report.last) {
+                return Ok(answer);
             }
+            repeats -= 1;
         }
-        Ok(answer)
     }
 
     /// Has the mote make at least `count` frames, and leaves them unacknowledged.

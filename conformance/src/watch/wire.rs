@@ -2,12 +2,16 @@
 //!
 //! The stack's own decoder forgives what a receiver must forgive, so it cannot judge a sender.
 
+mod content;
 mod damage;
+mod packets;
 
 use am_framing::stuffing::{ESCAPE, FLAG, MAX_FRAME};
-use am_framing::{Generation, Layout, Packet};
+use am_framing::{Generation, Layout};
 
 use super::{Place, Seen, Tally};
+pub use content::Content;
+use content::generation_of;
 use damage::{checked, explain_crc, lacks_escape, unescape};
 
 macro_rules! wire_cases {
@@ -26,51 +30,6 @@ macro_rules! wire_cases {
 
 /// Bytes between two flags beyond this many are not kept.
 const LONGEST: usize = 2048;
-const LAYOUTS: [Layout; 3] = [Layout::T2, Layout::Telos, Layout::Avrmote];
-
-/// What a frame holds.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Content {
-    Ack {
-        generation: Generation,
-        seq: u8,
-    },
-    Packet {
-        generation: Generation,
-        seq: Option<u8>,
-        bytes: Vec<u8>,
-    },
-    /// A body with a good CRC and none of TinyOS's protocol bytes.
-    Other(Vec<u8>),
-}
-
-impl Content {
-    fn of(body: &[u8]) -> Self {
-        let generation = body.first().and_then(|&kind| generation_of(kind));
-        match (generation, body) {
-            (Some(generation), &[0x40 | 0x43, seq, ..]) => Self::Ack { generation, seq },
-            (Some(generation), [0x41 | 0x44, seq, packet @ ..]) => Self::Packet {
-                generation,
-                seq: Some(*seq),
-                bytes: packet.to_vec(),
-            },
-            (Some(generation), [0x42 | 0x45, packet @ ..]) => Self::Packet {
-                generation,
-                seq: None,
-                bytes: packet.to_vec(),
-            },
-            _ => Self::Other(body.to_vec()),
-        }
-    }
-}
-
-fn generation_of(kind: u8) -> Option<Generation> {
-    match kind {
-        0x40..=0x42 => Some(Generation::T1),
-        0x43..=0x45 => Some(Generation::T2),
-        _ => None,
-    }
-}
 
 #[derive(Debug, Default)]
 pub struct Wire {
@@ -128,29 +87,12 @@ impl Wire {
         })
     }
 
-    /// The layout that more packets fit than any other.
-    pub fn layout(&self) -> Option<Layout> {
-        let most = self.fits.iter().map(|(count, _)| *count).max()?;
-        let mut leaders = LAYOUTS
-            .into_iter()
-            .zip(&self.fits)
-            .filter(|(_, (count, _))| *count == most);
-        leaders
-            .next()
-            .filter(|_| leaders.next().is_none())
-            .map(|(layout, _)| layout)
-    }
-
     /// Whether anything has come that is a frame, or is meant to be one.
     pub fn has_frames(&self) -> bool {
         self.votes != [0, 0]
             || self.has_packets()
             || self.tally.0.contains_key("size")
             || self.lookalikes * 40 > self.position
-    }
-
-    pub fn has_packets(&self) -> bool {
-        self.fits.iter().any(|(_, tally)| !tally.is_empty())
     }
 
     /// Judges bytes, and gives `found` each frame with its bytes between the flags and its offset. A
@@ -249,26 +191,6 @@ impl Wire {
         }
     }
 
-    pub fn judge_packet(&mut self, generation: Generation, seen: Seen<'_>) {
-        let other_dispatch =
-            generation == Generation::T2 && seen.bytes.first().is_some_and(|&byte| byte != 0);
-        if self.provoked || other_dispatch {
-            return;
-        }
-        for (layout, (count, tally)) in LAYOUTS.into_iter().zip(&mut self.fits) {
-            if layout.generation() == generation {
-                let fits = Packet::parse(layout, seen.bytes).is_ok();
-                *count += u64::from(fits);
-                tally.judge(
-                    "packets",
-                    fits,
-                    seen,
-                    format_args!("a {layout} header whose length field counts the payload"),
-                );
-            }
-        }
-    }
-
     fn close_damaged(&mut self, raw: &[u8], plain: &[u8]) -> Option<Content> {
         self.lookalikes += u64::from(generation_of(raw[0]).is_some() && raw.len() >= 4);
         let begins_frame = generation_of(raw[0]).is_some() && self.flags > 1;
@@ -332,16 +254,10 @@ impl Wire {
     /// The verdicts on all that has been fed.
     pub fn tally(&mut self) -> Tally {
         self.judge_damaged();
-        let layouts = LAYOUTS.into_iter().zip(&self.fits);
-        let likeliest = layouts.max_by_key(|(layout, (count, tally))| {
-            (!tally.is_empty(), Some(*layout) == self.forced, *count)
-        });
         let mut tally = self.tally.clone();
-        tally.0.extend(
-            likeliest
-                .into_iter()
-                .flat_map(|(_, (_, packets))| packets.0.clone()),
-        );
+        if let Some(packets) = self.packet_tally() {
+            tally.0.extend(packets.0.clone());
+        }
         tally
     }
 }
