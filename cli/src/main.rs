@@ -9,6 +9,7 @@ mod link;
 mod monitor;
 mod outcome;
 mod output;
+mod oximetry;
 mod pulses;
 mod record;
 mod report;

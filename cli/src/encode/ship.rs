@@ -5,6 +5,7 @@ use mp506_ship::{Frame, LONGEST_FRAME, Message, Oximetry, Pleth, Sensor};
 use serde_json::Value;
 
 use super::fields::Fields;
+use crate::oximetry::SHIP_SENSORS;
 use crate::report::ship_messages;
 
 /// The keys that `decode` works out from a message's value.
@@ -83,10 +84,11 @@ fn from_readings(fields: &Fields, key: Option<u8>) -> anyhow::Result<(u8, Vec<u8
         bail!("\"value\" is missing");
     }
     let sensor = match sensor {
-        None | Some("attached") => Sensor::Attached,
-        Some("detached") => Sensor::OffPatient,
-        Some("disconnected") => Sensor::Disconnected,
-        Some(_) => bail!("\"sensor\" must be attached, detached or disconnected"),
+        None => Sensor::Attached,
+        Some(given) => match SHIP_SENSORS.iter().find(|(name, _)| *name == given) {
+            Some(&(_, sensor)) => sensor,
+            None => bail!("\"sensor\" must be attached, detached or disconnected"),
+        },
     };
     let oximetry = Oximetry::new(spo2.unwrap_or(0), pulse_rate.unwrap_or(0));
     let oximetry = oximetry.context("\"spo2\" must be 0 to 100, and \"pulse_rate\" 0 to 511")?;

@@ -10,6 +10,7 @@ use tdma_mac::host::{Fidelity, GapCause};
 
 use super::run::{Flaw, Run};
 use super::tables::{Place, Tables};
+use crate::oximetry;
 
 /// A gap of more seconds or samples than these is not filled in: the run ends.
 const LONGEST_GAP: (f64, u64) = (600.0, 1 << 20);
@@ -114,12 +115,12 @@ impl Track {
     pub fn open(&mut self, tables: &Tables) -> io::Result<()> {
         if self.csv.is_none() && tables.format.is_none() {
             let mut csv = Appender::create(tables.folder.join(self.identity.stem() + ".csv"))?;
-            let columns = if self.identity.stream.signal == Signal::SPO2 {
-                "state,spo2,pulse_rate"
+            let header = if self.identity.stream.signal == Signal::SPO2 {
+                oximetry::CSV_HEADER
             } else {
-                "value"
+                "index,value"
             };
-            writeln!(csv, "index,{columns}")?;
+            writeln!(csv, "{header}")?;
             self.csv = Some(csv);
         }
         Ok(())
@@ -136,23 +137,17 @@ impl Track {
         let inexact = Some(Flaw::Lossy(fidelity)).filter(|_| fidelity != Fidelity::Exact);
         let is_spo2 = self.identity.stream.signal == Signal::SPO2;
         for (index, value) in (piece.first..).zip(values) {
-            let (frame, state) = match is_spo2.then(|| Oximetry::from_sample(value as i16)) {
+            let reading = is_spo2.then(|| Oximetry::from_sample(value as i16));
+            let (frame, state) = match reading.map(oximetry::numbers) {
                 None => ([Some(value), None], None),
-                Some(Oximetry::Valid { spo2, pulse_rate }) => {
-                    ([Some(spo2.into()), Some(pulse_rate.into())], None)
-                }
-                Some(Oximetry::Detached) => ([None; 2], Some("detached")),
-                Some(Oximetry::Disconnected) => ([None; 2], Some("disconnected")),
-                Some(_) => ([None; 2], Some("no_reading")),
+                Some(Ok((spo2, rate))) => ([Some(spo2.into()), Some(rate.into())], None),
+                Some(Err(state)) => ([None; 2], Some(state)),
             };
             run.push(&frame, 1, state.map(Flaw::Sensor).or(inexact), tables)?;
-            match (&mut self.csv, frame, state) {
-                (None, ..) => {}
-                (Some(csv), _, Some(state)) => writeln!(csv, "{index},{state},,")?,
-                (Some(csv), [Some(spo2), Some(rate)], _) => {
-                    writeln!(csv, "{index},valid,{spo2},{rate}")?
-                }
-                (Some(csv), ..) => writeln!(csv, "{index},{value}")?,
+            match &mut self.csv {
+                None => {}
+                Some(csv) if is_spo2 => oximetry::write_row(csv, index, value as i16)?,
+                Some(csv) => writeln!(csv, "{index},{value}")?,
             }
         }
         tables.totals.samples += piece.count;

@@ -219,10 +219,8 @@ fn samples(block: &Block<'_>) -> Value {
 }
 
 fn oximetry(sample: i16) -> Value {
-    match Oximetry::from_sample(sample) {
-        Oximetry::Valid { spo2, pulse_rate } => json!({ "spo2": spo2, "pulse_rate": pulse_rate }),
-        Oximetry::Detached => json!({ "sensor": "detached" }),
-        Oximetry::Disconnected => json!({ "sensor": "disconnected" }),
-        _ => json!({ "sensor": "no_reading" }),
+    match crate::oximetry::numbers(Oximetry::from_sample(sample)) {
+        Ok((spo2, pulse_rate)) => json!({ "spo2": spo2, "pulse_rate": pulse_rate }),
+        Err(state) => json!({ "sensor": state }),
     }
 }

@@ -2,10 +2,11 @@
 
 use am_framing::messages::{Oscilloscope, Oscope, Printf};
 use am_framing::{Generation, Packet};
-use mp506_ship::{Reading, Sensor};
+use mp506_ship::Reading;
 use serde_json::{Value, json};
 
 use super::cdtp_fields;
+use crate::oximetry::ship_sensor;
 
 /// The name and fields of a payload, if its AM type, generation and length are those of a known one.
 pub(super) fn known(packet: &Packet<'_>, cdtp_type: u8) -> Option<(&'static str, Value)> {
@@ -61,12 +62,7 @@ pub fn ship_messages(frame: &mp506_ship::Frame<'_>) -> Vec<Value> {
                 (None, None)
             }
             Reading::Oximetry(oximetry) => {
-                fields["sensor"] = json!(match oximetry.sensor() {
-                    Sensor::Attached => "attached",
-                    Sensor::OffPatient => "detached",
-                    Sensor::Disconnected => "disconnected",
-                    _ => "fault",
-                });
+                fields["sensor"] = ship_sensor(oximetry.sensor()).into();
                 (oximetry.spo2(), oximetry.pulse_rate())
             }
             Reading::Repeat(repeat) => (repeat.spo2(), repeat.pulse_rate()),

@@ -1,25 +1,23 @@
 //! The samples and the air capture of a run.
 
 use std::collections::BTreeMap;
-use std::fmt::Write as _;
-use std::fs::{self, File, OpenOptions};
+use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use cdtp::{Channel, MoteId, Oximetry};
+use cdtp::{Channel, MoteId};
+use motewire_captures::export::Appender;
 use motewire_captures::pcap::{LinkType, Writer};
 use motewire_sim::AirFrame;
-use tdma_mac::host::{Event, MoteEvent};
+use tdma_mac::host::{Event, MoteEvent, Samples};
 
 use crate::output::cannot_write;
-
-/// A file is open only while this much is appended, as a ward can have more than a process may open.
-const BATCH: usize = 16 * 1024;
+use crate::oximetry;
 
 struct Table {
     path: PathBuf,
-    rows: String,
+    rows: Appender,
 }
 
 impl Table {
@@ -34,26 +32,27 @@ impl Table {
             String::new()
         };
         let (name, header) = match channel {
-            Channel::SPO2 => (
-                format!("mote-{mote}{life}-spo2.csv"),
-                "index,state,spo2,pulse_rate\n",
-            ),
-            _ => (format!("mote-{mote}{life}.csv"), "index,value\n"),
+            Channel::SPO2 => (format!("mote-{mote}{life}-spo2.csv"), oximetry::CSV_HEADER),
+            _ => (format!("mote-{mote}{life}.csv"), "index,value"),
         };
         let path = folder.join(name);
-        fs::write(&path, header).with_context(|| cannot_write(&path))?;
-        Ok(Self {
-            path,
-            rows: String::new(),
-        })
+        let mut rows = Appender::create(&path).with_context(|| cannot_write(&path))?;
+        writeln!(rows, "{header}")?;
+        Ok(Self { path, rows })
+    }
+
+    fn write(&mut self, samples: &Samples) -> anyhow::Result<()> {
+        (samples.first..)
+            .zip(&samples.values)
+            .try_for_each(|(index, &value)| match samples.channel {
+                Channel::SPO2 => oximetry::write_row(&mut self.rows, index, value),
+                _ => writeln!(self.rows, "{index},{value}"),
+            })
+            .with_context(|| cannot_write(&self.path))
     }
 
     fn flush(&mut self) -> anyhow::Result<()> {
-        let file = OpenOptions::new().append(true).open(&self.path);
-        file.and_then(|mut file| file.write_all(self.rows.as_bytes()))
-            .with_context(|| cannot_write(&self.path))?;
-        self.rows.clear();
-        Ok(())
+        self.rows.flush().with_context(|| cannot_write(&self.path))
     }
 }
 
@@ -94,20 +93,7 @@ impl SampleFiles {
             .tables
             .remove(&key)
             .map_or_else(|| Table::create(&self.folder, key, life), Ok)?;
-        for (index, &value) in (samples.first..).zip(&samples.values) {
-            match Some(Oximetry::from_sample(value)).filter(|_| samples.channel == Channel::SPO2) {
-                None => writeln!(table.rows, "{index},{value}"),
-                Some(Oximetry::Valid { spo2, pulse_rate }) => {
-                    writeln!(table.rows, "{index},valid,{spo2},{pulse_rate}")
-                }
-                Some(Oximetry::Detached) => writeln!(table.rows, "{index},detached,,"),
-                Some(Oximetry::Disconnected) => writeln!(table.rows, "{index},disconnected,,"),
-                Some(_) => writeln!(table.rows, "{index},no_reading,,"),
-            }?;
-        }
-        if table.rows.len() >= BATCH {
-            table.flush()?;
-        }
+        table.write(samples)?;
         self.tables.insert(key, table);
         Ok(())
     }

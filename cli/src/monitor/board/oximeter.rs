@@ -4,6 +4,7 @@ use cdtp::Oximetry;
 use serde_json::{Value, json};
 
 use crate::monitor::clock::rounded;
+use crate::oximetry;
 
 /// An episode ends so many points above the limit, so a reading that hovers raises one alarm.
 const HYSTERESIS: u8 = 2;
@@ -37,13 +38,8 @@ impl Oximeter {
     /// The reading as the routes give it.
     pub fn view(&self, is_stale: impl Fn(f64) -> bool) -> Option<Value> {
         let (time, reading) = self.latest?;
-        let (sensor, numbers) = match reading {
-            Oximetry::Valid { spo2, pulse_rate } => ("attached", Some((spo2, pulse_rate))),
-            Oximetry::Detached => ("detached", None),
-            Oximetry::Disconnected => ("disconnected", None),
-            _ => ("no_reading", None),
-        };
-        let (spo2, pulse_rate) = numbers.unzip();
+        let (spo2, pulse_rate) = oximetry::numbers(reading).ok().unzip();
+        let sensor = oximetry::sensor(reading);
         Some(json!({
             "time": rounded(time, 3), "sensor": sensor, "spo2": spo2,
             "pulse_rate": pulse_rate, "stale": is_stale(time),
