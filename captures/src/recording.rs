@@ -43,6 +43,8 @@ pub use writer::Writer;
 pub const VERSION: u8 = 1;
 /// The longest name, source or packet, in bytes.
 pub const MAX_LEN: usize = 4096;
+/// The first comment on a capture of the air that comes from a simulation.
+pub const SIMULATED: &str = "Simulated by Motewire";
 
 /// One thing that happened, and when.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -53,7 +55,8 @@ pub struct Record {
     /// Its time since 1970, or in a simulator's capture since the start of the run. A record that
     /// has none takes that of the one before.
     pub time: Duration,
-    /// Whether it is marked as coming from a simulation. A capture of the air has no such mark.
+    /// Whether it is marked as coming from a simulation. A capture of the air is marked as a whole,
+    /// by the comment [`SIMULATED`], which a [`Reader`] sees and a [`Parser`] does not.
     pub simulated: bool,
     /// What happened.
     pub entry: Entry,

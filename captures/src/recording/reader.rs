@@ -7,7 +7,7 @@ use am_framing::Layout;
 use am_framing::radio::{self, Form, Frame};
 
 use super::format::{self, MAGIC, TITLE};
-use super::{Direction, Entry, Error, Packet, Record, VERSION};
+use super::{Direction, Entry, Error, Packet, Record, SIMULATED, VERSION};
 use crate::pcap::{self, LinkType, RadioFrame};
 
 /// What a [`Reader`] has passed over.
@@ -58,7 +58,12 @@ impl<R: Read> Reader<R> {
 
     fn advance(&mut self) -> Result<Option<Record>, Error> {
         while let Some(packet) = self.file.next_packet()? {
-            if let Some(record) = self.parser.parse(&packet)? {
+            if let Some(mut record) = self.parser.parse(&packet)? {
+                record.simulated |= self
+                    .file
+                    .comments()
+                    .first()
+                    .is_some_and(|text| text == SIMULATED);
                 return Ok(Some(record));
             }
         }

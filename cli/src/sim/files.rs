@@ -9,6 +9,7 @@ use anyhow::Context;
 use cdtp::{Channel, MoteId};
 use motewire_captures::export::Appender;
 use motewire_captures::pcap::{LinkType, Writer};
+use motewire_captures::recording::SIMULATED;
 use motewire_sim::AirFrame;
 use tdma_mac::host::{Event, MoteEvent, Samples};
 
@@ -111,8 +112,9 @@ pub struct AirCapture {
 
 impl AirCapture {
     pub fn create(path: &Path) -> anyhow::Result<Self> {
-        let writer = File::create(path)
-            .and_then(|file| Writer::new(BufWriter::new(file), LinkType::IEEE802154));
+        let writer = File::create(path).and_then(|file| {
+            Writer::with_comments(BufWriter::new(file), LinkType::IEEE802154, &[SIMULATED])
+        });
         Ok(Self {
             path: path.to_owned(),
             writer: writer.with_context(|| cannot_write(path))?,

@@ -45,6 +45,7 @@ fn a_mote_that_sends_only_summaries_has_its_rate_start_and_alarms() {
         desk.table("out/signals.csv", "mote rate_hz rate_source"),
         ["1 200 stated", "2 200 stated"]
     );
+    assert_eq!(desk.table("out/signals.csv", "simulated"), ["true"; 2]);
     for start in desk.table("out/signals.csv", "time_s") {
         assert!(start.parse::<f64>().unwrap().abs() < 0.02, "{start}");
     }
