@@ -96,7 +96,7 @@ export function updateMote(mote, channel, ward) {
     const node = form(command);
     if (!edited.has(node) && !node.contains(document.activeElement)) set(node.elements);
   };
-  const rate = mote.rates[channel];
+  const rate = mote.rates_hz[channel];
   follow("name", (fields) => (fields.name.value = mote.name ?? ""));
   follow("rate", (fields) => (fields.hz.value = rate ?? ""));
   follow("interval", (fields) => (fields.ms.value = rate ? Math.round(1024 / rate) : ""));

@@ -30,7 +30,7 @@ export function updateReadout(readout, mote, { time: now, limits }) {
 function vitals({ heart, oximetry }, { min_rate, max_rate, min_spo2 }) {
   const fault = SENSOR_FAULTS[oximetry?.sensor];
   return [
-    { ...heart, label: "HR", value: heart?.rate, note: "bpm", low: min_rate, high: max_rate },
+    { ...heart, label: "HR", value: heart?.per_minute, note: "bpm", low: min_rate, high: max_rate },
     { ...oximetry, label: "SpO₂", value: oximetry?.spo2, note: fault ?? "%", fault: !!fault, low: min_spo2 },
   ];
 }

@@ -19,7 +19,7 @@ class Signal {
   #delay = null;
   #playedAt = 0;
 
-  addBlock({ channel, first, time, rate, values }) {
+  addBlock({ channel, first, time, rate_hz: rate, values }) {
     if (!this.channels.has(channel)) this.channels.set(channel, []);
     const blocks = this.channels.get(channel);
     const last = blocks.at(-1);

@@ -47,7 +47,7 @@ export function update(ward) {
     Source: source.name,
     Recording: recording?.file,
     "Registered motes": receiver?.motes,
-    Round: figure(receiver?.round_ms, 0, "ms"),
+    Round: figure(receiver?.cycle_ms, 0, "ms"),
     "Radio load": figure(receiver?.load_percent, 0, "%"),
     Slot: receiver?.slot_ms ? `${receiver.slot_ms} ms` : undefined,
     "Receiver restarts": receiver?.restarts,

@@ -43,7 +43,7 @@ export function duration(seconds) {
 /** The channels of a mote that have a trace, those that it is sampling first. */
 export function traced(mote) {
   const rank = (name) => (mote.channels.includes(name) ? 0 : 2) + (name === "ecg" ? 0 : 1);
-  return Object.keys(mote.rates).sort((a, b) => rank(a) - rank(b));
+  return Object.keys(mote.rates_hz).sort((a, b) => rank(a) - rank(b));
 }
 
 export function linkText(mote, now) {
@@ -53,7 +53,7 @@ export function linkText(mote, now) {
   if (mote.link === "late") return `No data${quiet}`;
   if (mote.link === "silent") return `Silent${quiet}`;
   if (mote.sending === "summary") return "Summary";
-  const rate = mote.rates[traced(mote)[0]];
+  const rate = mote.rates_hz[traced(mote)[0]];
   if (!rate) return "Heard";
   return mote.protocol === "oscope" ? `about ${+rate.toPrecision(2)} Hz` : `${+rate.toFixed(1)} Hz`;
 }

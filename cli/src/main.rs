@@ -7,6 +7,7 @@ mod encode;
 mod export;
 mod link;
 mod monitor;
+mod numbers;
 mod outcome;
 mod output;
 mod oximetry;

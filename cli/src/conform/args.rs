@@ -9,7 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use motewire_conformance::{Settings, Suite};
 
 use crate::link::session::SourceName;
-use crate::report;
+use crate::{numbers, report};
 
 #[derive(Debug, clap::Args)]
 #[command(
@@ -36,8 +36,8 @@ pub struct Args {
     /// Leave these out
     #[arg(long, visible_alias = "skip", value_name = "ID", value_delimiter = ',')]
     exclude: Vec<String>,
-    /// For how long a device may be silent before it counts as dead, up to 600
-    #[arg(long, value_name = "SECONDS", default_value = "3", value_parser = seconds)]
+    /// For how long a device may be silent before it counts as dead, in seconds up to 600
+    #[arg(long, value_name = "S", default_value = "3", value_parser = numbers::timeout)]
     timeout: Duration,
     /// Also run the cases that can corrupt a mote's memory
     #[arg(long)]
@@ -52,8 +52,8 @@ pub struct Args {
     #[arg(long, value_name = "ID", value_parser = address)]
     mote: Option<MoteId>,
     /// The AM group [default: 0x7d in 1.x, 0x22 in 2.x]
-    #[arg(long, value_parser = group)]
-    group: Option<Group>,
+    #[arg(long, value_parser = report::byte)]
+    group: Option<u8>,
     #[command(flatten)]
     pub report: report::Options,
     /// Also write the results as JUnit XML
@@ -77,7 +77,8 @@ impl Args {
         };
         (settings.only, settings.exclude) = (self.only.clone(), self.exclude.clone());
         (settings.timeout, settings.risky, settings.slow) = (self.timeout, self.risky, self.slow);
-        (settings.bridge, settings.mote, settings.group) = (self.bridge, self.mote, self.group);
+        (settings.bridge, settings.mote, settings.group) =
+            (self.bridge, self.mote, self.group.map(Group));
         (settings.layout, settings.am_type) = (self.report.layout.forced(), self.report.cdtp_type);
         settings
     }
@@ -94,16 +95,6 @@ fn suite() -> impl TypedValueParser<Value = Suite> {
     PossibleValuesParser::new(Suite::ALL.iter().map(|suite| suite.name())).try_map(named)
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|seconds| (0.05..=600.0).contains(seconds));
-    seconds
-        .map(Duration::from_secs_f64)
-        .ok_or("give 0.05 to 600 seconds")
-}
-
 fn number(text: &str) -> Option<u16> {
     match text.to_ascii_lowercase().strip_prefix("0x") {
         Some(digits) => u16::from_str_radix(digits, 16).ok(),
@@ -116,11 +107,4 @@ fn address(text: &str) -> Result<MoteId, &'static str> {
         .map(MoteId)
         .filter(|&id| id != MoteId::BROADCAST)
         .ok_or("give 0 to 65534, or 0x0000 to 0xfffe")
-}
-
-fn group(text: &str) -> Result<Group, &'static str> {
-    number(text)
-        .and_then(|group| group.try_into().ok())
-        .map(Group)
-        .ok_or("give 0 to 255, or 0x00 to 0xff")
 }

@@ -49,7 +49,12 @@ pub struct Args {
     pub json: bool,
 
     /// The motes' firmware [default: adaptive]
-    #[arg(long, value_enum, help_heading = "A mote or a ward")]
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        help_heading = "A mote or a ward"
+    )]
     pub mode: Option<Mode>,
     /// The ECG's sampling rate from boot [default: 200]
     #[arg(long, value_name = "HZ", help_heading = "A mote or a ward")]
@@ -72,7 +77,7 @@ pub struct Args {
     #[arg(long, value_name = "N", help_heading = "A ward")]
     pub motes: Option<u16>,
     /// What the host is plugged into [default: receiver]
-    #[arg(long, value_enum, help_heading = "A ward")]
+    #[arg(long, value_enum, ignore_case = true, help_heading = "A ward")]
     pub station: Option<Station>,
     /// A WFDB record, or a folder of them, to play in place of synthetic ECGs
     #[arg(long, value_name = "PATH", help_heading = "A ward")]

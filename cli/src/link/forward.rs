@@ -25,7 +25,7 @@ pub struct Args {
     #[arg(long)]
     port: Option<u16>,
     /// The address to listen on. Whoever can reach it can send to the mote
-    #[arg(long, value_name = "ADDRESS", default_value_t = Ipv4Addr::LOCALHOST.into())]
+    #[arg(long, value_name = "IP", default_value_t = Ipv4Addr::LOCALHOST.into())]
     bind: IpAddr,
     /// The mote's layout, which settles the handshake before the mote has spoken
     #[arg(long, value_enum, ignore_case = true, default_value_t)]

@@ -1,6 +1,7 @@
 //! `send`: one packet to a mote.
 
 use std::io::{self, Write};
+use std::time::Duration;
 
 use am_framing::link::{self, Retry};
 use am_framing::{Layout, Layouts, Packet};
@@ -9,6 +10,7 @@ use motewire_gateway::{Connection, Delivery, Event, Hint, SendError, Sent, Setti
 use serde_json::json;
 
 use super::session::{self, Stop, note};
+use crate::numbers;
 use crate::outcome::Outcome;
 use crate::report::LayoutChoice;
 
@@ -26,9 +28,9 @@ pub struct Args {
     /// How many times to transmit before giving up
     #[arg(long, value_name = "N", default_value_t = Retry::default().tries, value_parser = clap::value_parser!(u8).range(1..))]
     tries: u8,
-    /// How long to wait for the ack each time, in milliseconds
-    #[arg(long, value_name = "MS", default_value_t = Retry::default().timeout_us / 1000, value_parser = clap::value_parser!(u32).range(1..=3_600_000))]
-    timeout: u32,
+    /// How long to wait for the ack each time, in seconds up to 600
+    #[arg(long, value_name = "S", default_value = "0.5", value_parser = numbers::timeout)]
+    timeout: Duration,
     /// Ask for no ack. TinyOS 2.x through 2.1.2 drops such frames
     #[arg(long, conflicts_with_all = ["tries", "timeout"])]
     no_ack: bool,
@@ -50,7 +52,7 @@ pub async fn run(args: Args, mut stop: Stop) -> anyhow::Result<Outcome> {
     let delivery = if args.no_ack {
         Delivery::Unacked
     } else {
-        Delivery::Acked(Retry::new(args.tries, args.timeout * 1000))
+        Delivery::Acked(Retry::new(args.tries, args.timeout.as_micros() as u32))
     };
     let exchange = async {
         let mut connection =

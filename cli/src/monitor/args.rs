@@ -12,6 +12,7 @@ use tdma_mac::host::Ward;
 use super::board::Limits;
 use super::request::{self, Polling};
 use crate::link::session;
+use crate::numbers::within;
 use crate::record;
 use crate::report::LayoutChoice;
 
@@ -55,7 +56,13 @@ pub struct Args {
     #[arg(default_value = "ecg,spo2", help_heading = "Live")]
     channels: Vec<Channel>,
     /// How they are polled
-    #[arg(long, value_enum, default_value_t, help_heading = "Live")]
+    #[arg(
+        long,
+        value_enum,
+        ignore_case = true,
+        default_value_t,
+        help_heading = "Live"
+    )]
     pub mode: Polling,
     /// Send nothing: only watch a ward that another host runs
     #[arg(long, conflicts_with_all = ["motes", "simulate"], help_heading = "Live")]
@@ -81,7 +88,7 @@ pub struct Args {
     #[arg(help_heading = "Replay")]
     pub speed: f64,
     /// Start so many seconds into the file
-    #[arg(long, value_name = "SECONDS", default_value_t = 0.0, value_parser = within(0.0, 1e9))]
+    #[arg(long, value_name = "S", default_value_t = 0.0, value_parser = within(0.0, 1e9))]
     #[arg(help_heading = "Replay")]
     pub from: f64,
     /// Take radio frames whatever their FCS, which some sniffers replace
@@ -215,11 +222,4 @@ fn range(text: &str) -> Result<RangeInclusive<u16>, String> {
 fn name(text: &str) -> Result<(u16, String), String> {
     let (address, name) = text.split_once('=').ok_or("write it as in 3=Anna")?;
     Ok((mote(address)?, request::tidy(name)?))
-}
-
-fn within(low: f64, high: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|n| (low..=high).contains(n));
-        number.ok_or_else(|| format!("give a number from {low} to {high}"))
-    }
 }

@@ -248,7 +248,7 @@ impl Board {
         let now = self.clock.now();
         let receiver = self.status.map(|status| {
             json!({
-                "motes": status.motes, "round_ms": status.cycle_ms,
+                "motes": status.motes, "cycle_ms": status.cycle_ms,
                 "load_percent": status.load_percent, "overloaded": status.overloaded,
                 "slot_ms": self.slot_ms, "restarts": self.restarts, "malformed": self.malformed,
             })

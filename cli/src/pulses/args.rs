@@ -8,6 +8,7 @@ use ppm_pcm::{Polarity, ppm};
 
 use super::code::Code;
 use super::series::Calibration;
+use crate::numbers::within;
 
 #[derive(Debug, Clone, Copy, ValueEnum)]
 enum PolarityFlag {
@@ -81,7 +82,7 @@ pub struct Args {
     pub glitch: Option<u32>,
 
     /// Which way up the signal is [default: detected]
-    #[arg(long, help_heading = "Signal")]
+    #[arg(long, ignore_case = true, help_heading = "Signal")]
     polarity: Option<PolarityFlag>,
     /// The number of CPPM channels [default: detected]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=16), help_heading = "Signal")]
@@ -92,7 +93,7 @@ pub struct Args {
     #[arg(long, value_name = "US", value_parser = nanos(0.016), help_heading = "Signal")]
     pub tau: Option<u32>,
     /// How a Manchester or PCM signal is on the line [default: detected]
-    #[arg(long, help_heading = "Signal")]
+    #[arg(long, ignore_case = true, help_heading = "Signal")]
     pub form: Option<Form>,
 
     /// Print one JSON object a line
@@ -116,7 +117,7 @@ pub struct Args {
     pub calibrate: Vec<Calibration>,
 
     /// Write a signal to standard output: the values in FILE, or else a test pattern
-    #[arg(long, value_name = "FORMAT", requires = "code", help_heading = "Generating",
+    #[arg(long, ignore_case = true, value_name = "FORMAT", requires = "code", help_heading = "Generating",
         conflicts_with_all = ["probe", "list", "rate", "time_unit", "threshold", "hysteresis",
             "glitch", "json", "csv", "plot", "resample", "separate", "calibrate"])]
     pub generate: Option<SignalFile>,
@@ -153,16 +154,6 @@ impl Args {
             ensure!(!given || applies, "{flag} does not apply to --code {code}");
         }
         Ok(())
-    }
-}
-
-fn within(min: f64, max: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let number = text
-            .parse()
-            .ok()
-            .filter(|number| (min..=max).contains(number));
-        number.ok_or_else(|| format!("expected a number from {min:?} to {max:?}"))
     }
 }
 

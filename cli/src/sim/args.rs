@@ -20,7 +20,7 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value = "60", value_parser = length)]
     pub seconds: Duration,
     /// The scheme that the motes are polled in
-    #[arg(long, value_enum, default_value_t = Mode::Adaptive)]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Mode::Adaptive)]
     mode: Mode,
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -33,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "HZ", default_value = "200", help_heading = "Motes")]
     rate: Rate,
     /// Have the motes analyse their ECG, raise alarms, and send this much of it
-    #[arg(long, value_enum, help_heading = "Motes")]
+    #[arg(long, value_enum, ignore_case = true, help_heading = "Motes")]
     send: Option<Send>,
     /// The level for `--send threshold` [default: what 95% of the mote's signal lies below]
     #[arg(
@@ -69,7 +69,7 @@ pub struct Args {
     buffer: usize,
 
     /// What is plugged into the host; behind a bridge, the host runs the coordinator
-    #[arg(long, value_enum, default_value_t = Station::Receiver, help_heading = "Network")]
+    #[arg(long, value_enum, ignore_case = true, default_value_t = Station::Receiver, help_heading = "Network")]
     station: Station,
     /// The most that USB delays a frame each way [default: 20 behind a bridge, else 0]
     #[arg(long, value_name = "MS", value_parser = millis, help_heading = "Network")]

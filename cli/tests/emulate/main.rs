@@ -66,7 +66,7 @@ async fn a_mote_on_a_pty_serves_one_program_after_another_and_takes_its_link_awa
     let link = folder.path().join("mote");
     let (mote, source) = emulate(&["mote", "--pty", link.to_str().unwrap()]).await;
     for packet in ["00ffff00000200890011", "00ffff00000322cd02ff7f"] {
-        let args = ["send", "--timeout", "20000", "--source", &source, packet];
+        let args = ["send", "--timeout", "20", "--source", &source, packet];
         Program::start(&args).end(0).await;
     }
     let counts = mote.interrupt(0).await.stderr;

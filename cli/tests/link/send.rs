@@ -15,7 +15,7 @@ async fn any_spelling_of_the_bytes_goes_in_a_frame_that_asks_for_an_ack() {
         "0x00,0XFF,ff 00000200890011",
     ] {
         let mut pty = Pty::new().unwrap();
-        let send = send(&pty, &format!("--timeout 50000 {bytes}"));
+        let send = send(&pty, &format!("--timeout 50 {bytes}"));
         expect(&mut pty, &data(T2, Some(1), &hex(PACKET))).await;
         pty.write_all(&hex("7E 43 01 BE 48 7E")).await.unwrap();
         assert_eq!(send.end(0).await.stdout, "acked\n");
@@ -25,7 +25,7 @@ async fn any_spelling_of_the_bytes_goes_in_a_frame_that_asks_for_an_ack() {
 #[tokio::test]
 async fn a_peer_that_never_acks_ends_it_with_1_and_a_hint() {
     let mut pty = Pty::new().unwrap();
-    let end = send(&pty, &format!("--json --tries 3 --timeout 200 {PACKET}"))
+    let end = send(&pty, &format!("--json --tries 3 --timeout 0.2 {PACKET}"))
         .end(1)
         .await;
     assert_eq!(objects(&end.stdout)[0]["outcome"], "timeout");
@@ -36,7 +36,7 @@ async fn a_peer_that_never_acks_ends_it_with_1_and_a_hint() {
 #[tokio::test]
 async fn a_wrong_ack_is_told_from_a_timeout() {
     let mut pty = Pty::new().unwrap();
-    let send = send(&pty, "--json --tries 1 --timeout 2000 ff ff 08 7d 00");
+    let send = send(&pty, "--json --tries 1 --timeout 2 ff ff 08 7d 00");
     expect(&mut pty, &data(T1, Some(1), &hex("ff ff 08 7d 00"))).await;
     pty.write_all(&hex("7E 40 00 CC 0D 7E")).await.unwrap();
     let end = send.end(1).await;
@@ -71,7 +71,7 @@ async fn bytes_that_cannot_be_sent_end_it_with_2() {
 #[tokio::test]
 async fn silence_casts_doubt_on_the_layout_before_the_speed() {
     let pty = Pty::new().unwrap();
-    let args = "--layout avrmote --tries 1 --timeout 50 ff ff 08 7d 00";
+    let args = "--layout avrmote --tries 1 --timeout 0.05 ff ff 08 7d 00";
     let said = send(&pty, args).end(1).await.stderr;
     let hint = said.lines().find(|line| line.starts_with("hint")).unwrap();
     assert!(

@@ -25,7 +25,7 @@ fn a_recording_that_was_killed_is_replayed_with_its_names() {
     );
     let samples = |ward: &Value| ward["motes"][0]["counts"]["samples"].as_u64();
     let seen = live.once("a heart rate", |ward| {
-        ward["motes"][0]["heart"]["rate"].is_f64()
+        ward["motes"][0]["heart"]["per_minute"].is_f64()
     });
     live.once("more samples", |ward| {
         samples(ward) > samples(&seen).map(|n| n + 400)

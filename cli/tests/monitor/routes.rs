@@ -23,7 +23,9 @@ fn a_browser_that_joins_late_gets_each_sample_once_and_as_it_was_taken() {
     let signal = Signal::synthetic_ecg(5, Rate::hz::<200>());
     let ward = Ward::start(|ward| (ward.motes, ward.signals) = (1, vec![signal.clone()]));
     let monitor = Monitor::start(&[&ward.source, "--motes", "1"]);
-    monitor.once("samples", |ward| ward["motes"][0]["rates"]["ecg"] == 200.0);
+    monitor.once("samples", |ward| {
+        ward["motes"][0]["rates_hz"]["ecg"] == 200.0
+    });
     let mut socket = monitor.watch();
     assert_eq!(next_message(&mut socket)["source"]["simulated"], false);
     let (mut samples, mut beats) = (Vec::new(), 0);
@@ -55,7 +57,7 @@ fn every_command_reaches_the_ward_and_is_answered() {
         run(json!({ "command": "rate", "mote": 2, "hz": 204.8 })),
         "done"
     );
-    mote("the rate", |mote| mote["rates"]["ecg"] == 204.8);
+    mote("the rate", |mote| mote["rates_hz"]["ecg"] == 204.8);
     assert_eq!(
         run(json!({ "command": "rate", "mote": 2, "hz": 60_000 })),
         "refused"
@@ -111,7 +113,7 @@ fn a_bad_command_is_refused_with_the_reason() {
 #[test]
 fn motes_that_the_receiver_polls_already_are_shown_and_its_loss_is_too() {
     let ward = Ward::start(|ward| (ward.motes, ward.classic_motes) = (2, 1));
-    let drawn = |ward: &Value| [0, 1].map(|n| &ward["motes"][n]["rates"]["ecg"]) == [200.0; 2];
+    let drawn = |ward: &Value| [0, 1].map(|n| &ward["motes"][n]["rates_hz"]["ecg"]) == [200.0; 2];
     Monitor::start(&[&ward.source, "--motes", "1-2"]).once("traces", drawn);
     let monitor = Monitor::start(&[&ward.source]);
     let shown = monitor.once("traces again", drawn);

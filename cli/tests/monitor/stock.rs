@@ -29,7 +29,10 @@ fn oscilloscope_motes_are_drawn_and_take_a_new_interval() {
         .unwrap();
     let mut messages = std::iter::repeat_with(|| next_message(&mut socket)).take(200);
     let block = &messages.find(|m| m["blocks"][0].is_object()).unwrap()["blocks"][0];
-    assert_eq!((&block["mote"], &block["rate"]), (&json!(5), &json!(4.0)));
+    assert_eq!(
+        (&block["mote"], &block["rate_hz"]),
+        (&json!(5), &json!(4.0))
+    );
     assert_eq!(block["values"], json!(message.readings));
 
     assert_eq!(

@@ -40,6 +40,7 @@ pub struct Figures {
     pub time: f64,
     /// `host` or `mote`: where they were worked out.
     pub by: &'static str,
+    #[serde(rename = "per_minute")]
     pub rate: Option<f64>,
     pub sdnn_ms: Option<f64>,
     pub rmssd_ms: Option<f64>,

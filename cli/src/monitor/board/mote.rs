@@ -277,7 +277,7 @@ impl Mote {
             "heard": self.heard.map(|time| rounded(time, 3)),
             "delay": delay.map(|delay| rounded(delay, 3)),
             "channels": Vec::from_iter(self.selected.channels().map(|c| c.to_string())),
-            "rates": serde_json::Map::from_iter(rates),
+            "rates_hz": serde_json::Map::from_iter(rates),
             "sending": self.sending.0,
             "heart": heart,
             "oximetry": self.oximeter.view(|time| stale(time, FRESH)),

@@ -213,7 +213,7 @@ fn oscope_readings_keep_their_place_across_a_wrap_a_loss_and_a_duplicate() {
     assert_eq!(blocks[0].values[0], 65_535);
     let mote = &view_at(&mut board, 3.0)["motes"][0];
     assert_eq!(
-        (&mote["rates"], &mote["link"]),
+        (&mote["rates_hz"], &mote["link"]),
         (&json!({ "adc1": 20.0 }), &json!("up"))
     );
     assert_eq!(mote["counts"]["lost"], 10);
@@ -240,6 +240,6 @@ proptest! {
         for block in board.take_fresh().unwrap().blocks {
             prop_assert!(block.rate > 0.0 && block.rate.is_finite() && block.time.is_finite());
         }
-        prop_assert!(board.view()["motes"][0]["rates"].as_object().unwrap().len() <= 16);
+        prop_assert!(board.view()["motes"][0]["rates_hz"].as_object().unwrap().len() <= 16);
     }
 }

@@ -25,6 +25,7 @@ pub struct Block {
     pub first: u64,
     /// When the first was taken.
     pub time: f64,
+    #[serde(rename = "rate_hz")]
     pub rate: f64,
     pub values: Arc<[i32]>,
 }
