@@ -25,6 +25,9 @@ use clap::{Parser, Subcommand};
 /// Decode, simulate and talk to wireless biomedical sensors. Not a medical device.
 #[derive(Debug, Parser)]
 #[command(name = "motewire", version, max_term_width = 100)]
+#[command(
+    after_help = "Exit 0: done. Exit 1: the thing examined failed. Exit 2: the job could not be done."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
