@@ -125,8 +125,8 @@ fn encode_all(bodies: &[u8], len: usize, encode: impl Fn(&[u8], &mut [u8]) -> us
 fn main() {
     let criterion = &mut Criterion::default()
         .sample_size(20)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2))
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(1))
         .configure_from_args();
     for payload in [28, 110] {
         let (bodies, len) = bodies(payload);
@@ -144,8 +144,26 @@ fn main() {
         );
     }
     let escaped: Vec<u8> = Encoder::new([FLAG; 119]).collect();
-    compare_decoders(criterion, "escaped-frames", &escaped.repeat(16_000));
-    compare_decoders(criterion, "only-escapes", &vec![ESCAPE; 4_000_000]);
-    compare_decoders(criterion, "only-flags", &vec![FLAG; 4_000_000]);
+    let overlong = [&[FLAG][..], &[1; 300]].concat();
+    for (name, pattern) in [
+        ("only-escapes", &[ESCAPE][..]),
+        ("only-flags", &[FLAG]),
+        ("false-ship-starts", &[0x55, 2, 31]),
+        ("escaped-frames", &escaped),
+        ("short-frames", &[FLAG, 1]),
+        ("aborted-frames", &[FLAG, ESCAPE]),
+        ("overlong-frames", &overlong),
+    ] {
+        // At two sizes, to show that the time is linear. The flag puts the decoder inside a frame.
+        for size in [1 << 18, 1 << 22] {
+            let stream: Vec<u8> = [FLAG]
+                .iter()
+                .chain(pattern.iter().cycle())
+                .take(size)
+                .copied()
+                .collect();
+            compare_decoders(criterion, &format!("{name}/{size}"), &stream);
+        }
+    }
     criterion.final_summary();
 }

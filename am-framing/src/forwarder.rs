@@ -75,6 +75,17 @@ pub enum Error {
     EmptyPacket,
 }
 
+impl Error {
+    /// A name for logs and JSON, such as `bad_hello`. It never changes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::BadHello(_) => "bad_hello",
+            Self::OtherGeneration(_) => "other_generation",
+            Self::EmptyPacket => "empty_packet",
+        }
+    }
+}
+
 /// Either side of the handshake.
 ///
 /// Send what [`poll_transmit`](Self::poll_transmit) gives at the start and after each call of

@@ -111,6 +111,19 @@ pub enum Error {
     Pan(u16),
 }
 
+impl Error {
+    /// A name for logs and JSON, such as `bad_fcs`. It never changes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::TooShort => "too_short",
+            Self::TooLong => "too_long",
+            Self::BadFcs { .. } => "bad_fcs",
+            Self::FrameControl(_) => "frame_control",
+            Self::Pan(_) => "pan",
+        }
+    }
+}
+
 impl<'a> Frame<'a> {
     /// A frame to encode, which asks for no ack.
     pub const fn new(form: Form, seq: u8, header: Header, payload: &'a [u8]) -> Self {

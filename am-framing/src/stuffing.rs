@@ -18,6 +18,7 @@ mod checksum;
 mod decoder;
 mod encoder;
 mod scan;
+mod stuff;
 mod unescape;
 
 pub use checksum::crc;

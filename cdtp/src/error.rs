@@ -25,6 +25,22 @@ pub enum Error {
     BufferTooSmall,
 }
 
+impl Error {
+    /// A name for logs and JSON, such as `bad_samples`. It never changes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::TooShort => "too_short",
+            Self::UnexpectedData => "unexpected_data",
+            Self::Truncated => "truncated",
+            Self::BadList => "bad_list",
+            Self::BadRate => "bad_rate",
+            Self::BadSamples => "bad_samples",
+            Self::OutOfRange => "out_of_range",
+            Self::BufferTooSmall => "buffer_too_small",
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

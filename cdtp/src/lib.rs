@@ -35,6 +35,10 @@
 //! # Ok::<(), cdtp::Error>(())
 //! ```
 //!
+//! # Features
+//!
+//! - `defmt`: `defmt::Format` for messages and errors.
+//!
 //! The wire format is specified in `docs/spec/cdtp.md`. Motewire is not a medical device.
 
 #![no_std]

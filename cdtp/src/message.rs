@@ -33,6 +33,9 @@ impl<'a> Message<'a> {
     pub const OVERHEAD: usize = 3;
 
     /// Splits a carrier's payload into ID, data field and CSW.
+    ///
+    /// # Errors
+    /// If it has fewer than 3 bytes.
     pub fn parse(payload: &'a [u8]) -> Result<Self, Error> {
         let (&id, rest) = payload.split_first().ok_or(Error::TooShort)?;
         let (data, csw) = rest.split_last_chunk().ok_or(Error::TooShort)?;
@@ -44,6 +47,9 @@ impl<'a> Message<'a> {
     }
 
     /// Writes the message and returns its length, which is that of `data` plus [`Self::OVERHEAD`].
+    ///
+    /// # Errors
+    /// If it does not fit in `out`.
     pub fn encode(&self, out: &mut [u8]) -> Result<usize, Error> {
         let mut out = Writer::new(out);
         out.byte(self.id.0).bytes(self.data).word(self.csw.bits());
@@ -51,6 +57,9 @@ impl<'a> Message<'a> {
     }
 
     /// Reads the data field as the ID says.
+    ///
+    /// # Errors
+    /// If the data field is malformed. The records of a report are checked later, as they are read.
     pub fn body(&self) -> Result<Body<'a>, Error> {
         Ok(if self.id.is_request() {
             self.request()?.map_or(Body::Unknown, Body::Request)
@@ -61,11 +70,17 @@ impl<'a> Message<'a> {
 
     /// The message as a request; `None` if it is a response or unknown. Firmware that calls this
     /// in place of [`body`](Self::body) links no code for reading responses.
+    ///
+    /// # Errors
+    /// As for [`body`](Self::body).
     pub fn request(&self) -> Result<Option<Request<'a>>, Error> {
         Request::parse(self.id, self.checked_data()?)
     }
 
     /// The message as a response; `None` if it is a request or unknown.
+    ///
+    /// # Errors
+    /// As for [`body`](Self::body).
     pub fn response(&self) -> Result<Option<Response<'a>>, Error> {
         Response::parse(self.id, self.checked_data()?)
     }

@@ -89,6 +89,9 @@ impl<'a> Record<'a> {
     pub const MAX_FIXED_LEN: usize = 18;
 
     /// Writes the record and returns its length.
+    ///
+    /// # Errors
+    /// If it does not fit in `out`, or its body is over 255 bytes.
     // Inlined so that firmware links only the variants that it sends.
     #[inline(always)]
     pub fn encode(&self, out: &mut [u8]) -> Result<usize, Error> {

@@ -103,6 +103,9 @@ impl<'a> Request<'a> {
 
     /// Writes the whole message and returns its length. Without a list, that is at most
     /// [`Poll::MAX_LEN`]; a list takes 4 bytes, and at most 5 more for each entry.
+    ///
+    /// # Errors
+    /// If it does not fit in `out`.
     pub fn encode(&self, csw: Csw, out: &mut [u8]) -> Result<usize, Error> {
         let out = &mut Writer::new(out);
         out.byte(self.id().0);

@@ -57,6 +57,9 @@ impl<'a> Response<'a> {
     /// Writes the whole message and returns its length. A report takes at most
     /// [`Report::ADAPTIVE_OVERHEAD`] beside its records; a list takes 4 bytes, and 5 more for each
     /// entry; the others take at most [`Notice::MAX_LEN`].
+    ///
+    /// # Errors
+    /// If it does not fit in `out`, or a report's oldest frame is too far back.
     // Inlined so that firmware links only the variants that it sends.
     #[inline(always)]
     pub fn encode(&self, csw: Csw, out: &mut [u8]) -> Result<usize, Error> {

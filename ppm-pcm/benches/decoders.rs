@@ -36,8 +36,8 @@ fn decoders(c: &mut Criterion) {
         ("cppm", ppm::Format::Cppm, 8),
         ("fetal", ppm::Format::Fetal, 2),
     ] {
-        let config = ppm::Config::new(format, 1_000_000);
-        let mut encoder = ppm::Encoder::new(config, 0);
+        let settings = ppm::Settings::new(format, 1_000_000);
+        let mut encoder = ppm::Encoder::new(settings, 0);
         let mut edges = Vec::new();
         for _ in 0..1_000 {
             let values: Vec<_> = (0..channels)
@@ -49,7 +49,7 @@ fn decoders(c: &mut Criterion) {
             c,
             name,
             &edges,
-            ppm::Decoder::new(config),
+            ppm::Decoder::new(settings),
             |decoder, edge| black_box(decoder.edge(edge)).iter().flatten().count(),
         );
     }
@@ -73,7 +73,7 @@ fn decoders(c: &mut Criterion) {
         c,
         "pcm",
         &edges,
-        pcm::Decoder::new(pcm::Config::DEFAULT),
+        pcm::Decoder::new(pcm::Settings::DEFAULT),
         |decoder, edge| black_box(decoder.edge(edge)).iter().flatten().count(),
     );
 }

@@ -25,6 +25,23 @@ pub enum Error {
     WordLength,
 }
 
+impl Error {
+    /// A name for logs and JSON, such as `missed_edge`. It never changes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::MissedEdge => "missed_edge",
+            Self::PulseWidth => "pulse_width",
+            Self::TooShort => "too_short",
+            Self::TooLong => "too_long",
+            Self::ChannelCount => "channel_count",
+            Self::CycleLength => "cycle_length",
+            Self::Violation => "violation",
+            Self::NoPreamble => "no_preamble",
+            Self::WordLength => "word_length",
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -46,6 +63,7 @@ impl core::error::Error for Error {}
 /// An [`Error`] in a received signal, with its time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
 pub struct Fault {
     /// The time of the edge that showed it, in ticks.
     pub at: u64,
@@ -55,7 +73,7 @@ pub struct Fault {
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} at tick {}", self.error, self.at)
+        write!(f, "at tick {}: {}", self.at, self.error)
     }
 }
 

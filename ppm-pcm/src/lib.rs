@@ -7,9 +7,9 @@
 //! use ppm_pcm::{Timer, ppm};
 //!
 //! let mut timer = Timer::UP_16;
-//! let mut config = ppm::Config::new(ppm::Format::Cppm, 1_000_000);
-//! config.channels = Some(2);
-//! let mut decoder = ppm::Decoder::new(config);
+//! let mut settings = ppm::Settings::new(ppm::Format::Cppm, 1_000_000);
+//! settings.channels = Some(2);
+//! let mut decoder = ppm::Decoder::new(settings);
 //!
 //! // The capture interrupt, on the leading edge of each pulse.
 //! for count in [55_000, 64_000, 65_500, 1_164] {
@@ -28,11 +28,16 @@
 //!
 //! let word = pcm::Word::new(0x12, 0xc9).unwrap();
 //! let mut encoder = pcm::Encoder::new(592, Polarity::Normal, 0);
-//! let mut decoder = pcm::Decoder::new(pcm::Config::default());
+//! let mut decoder = pcm::Decoder::new(pcm::Settings::default());
 //! let received = encoder.word(word).find_map(|edge| decoder.edge(edge));
 //! assert_eq!(received.unwrap()?.word, word);
 //! # Ok::<(), ppm_pcm::Fault>(())
 //! ```
+//!
+//! # Features
+//!
+//! - `defmt`: `defmt::Format` for settings, results and errors.
+
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -5,7 +5,7 @@
 
 mod decoder;
 
-pub use decoder::{Config, Decoder, Received};
+pub use decoder::{Decoder, Received, Settings};
 
 use crate::{Edge, Polarity, manchester};
 

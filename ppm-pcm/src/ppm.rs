@@ -1,11 +1,11 @@
 //! Pulse-position modulation: each value is the time between two pulses.
 //!
 //! ```
-//! use ppm_pcm::ppm::{Config, Decoder, Encoder, Format};
+//! use ppm_pcm::ppm::{Settings, Decoder, Encoder, Format};
 //!
-//! let config = Config::new(Format::Fetal, 1_000_000);
-//! let mut encoder = Encoder::new(config, 0);
-//! let mut decoder = Decoder::new(config);
+//! let settings = Settings::new(Format::Fetal, 1_000_000);
+//! let mut encoder = Encoder::new(settings, 0);
+//! let mut decoder = Decoder::new(settings);
 //! for edge in encoder.frame(&[760, 845])?.chain(encoder.finish()) {
 //!     assert_eq!(decoder.edge(edge), None);
 //! }
@@ -15,16 +15,16 @@
 //! ```
 
 mod calibration;
-mod config;
 mod decoder;
 mod encoder;
 mod resampler;
+mod settings;
 
 pub use calibration::Calibration;
-pub use config::{Config, Format, Limits};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub use resampler::Resampler;
+pub use settings::{Format, Limits, Settings};
 
 /// The most channels in a frame.
 pub const MAX_CHANNELS: usize = 16;

@@ -1,4 +1,4 @@
-//! A `tokio-util` codec.
+//! A codec for `tokio_util::codec::Framed`.
 
 use std::io;
 

@@ -26,11 +26,7 @@ pub struct Dropped {
 
 impl fmt::Display for Dropped {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} bytes dropped at offset {}: {}",
-            self.len, self.offset, self.error
-        )
+        write!(f, "at byte {}: {}", self.offset, self.error)
     }
 }
 
@@ -65,6 +61,8 @@ struct Scan {
     run: Option<Dropped>,
     status: Status,
     ended: bool,
+    /// No byte in the window can be part of anything to come, so the window may be bypassed.
+    settled: bool,
 }
 
 impl Decoder {
@@ -93,11 +91,17 @@ impl<const N: usize> Decoder<N> {
             run: None,
             status: Status::UNKNOWN,
             ended: false,
+            settled: true,
         };
         Self {
             window: [0; N],
             scan,
         }
+    }
+
+    /// How many bytes it has taken.
+    pub const fn position(&self) -> u64 {
+        self.scan.position
     }
 
     /// Takes one byte, and gives what it completes. Events that are not taken are lost.
@@ -109,10 +113,24 @@ impl<const N: usize> Decoder<N> {
 
     /// Takes bytes from the front of `input` until there is something to report.
     /// Call it until it returns `None`, which it does only once `input` is empty.
-    pub fn decode(&mut self, input: &mut &[u8]) -> Option<Result<Frame<'_>, Dropped>> {
+    ///
+    /// On a clean line, a frame that lies whole in `input` is borrowed from it.
+    #[inline]
+    pub fn decode<'a, 'i: 'a>(
+        &'a mut self,
+        input: &mut &'i [u8],
+    ) -> Option<Result<Frame<'a>, Dropped>> {
         loop {
-            if let Some(found) = self.scan.next(&self.window) {
-                return Some(found.map(|len| self.scan.frame(&self.window, len)));
+            if !self.scan.settled {
+                if let Some(found) = self.scan.next(&self.window) {
+                    return Some(found.map(|len| self.scan.frame(&self.window, len)));
+                }
+                self.scan.settle(&self.window);
+            }
+            if self.scan.settled
+                && let Some(event) = self.scan.read_in_place(input)
+            {
+                return Some(event);
             }
             // Stop at the next possible end, and before an unclaimed byte would leave the window.
             let room = N
@@ -132,7 +150,7 @@ impl<const N: usize> Decoder<N> {
     /// Ends the stream, and reports the bytes that were left over. No frame waits for this.
     /// Bytes that come later start afresh, at the next offset.
     pub fn finish(&mut self) -> Events<'_> {
-        self.scan.ended = true;
+        (self.scan.ended, self.scan.settled) = (true, false);
         self.events()
     }
 
@@ -159,6 +177,7 @@ impl<const N: usize> Decoder<N> {
             to.set(byte);
         }
         let scan = &mut self.scan;
+        scan.settled = false;
         scan.position = scan.position.wrapping_add(piece.len() as u64);
         scan.unclaimed = scan.unclaimed.saturating_add(piece.len());
         scan.search = if piece.last() == Some(&END) {
@@ -173,6 +192,19 @@ fn newest<T>(window: &[T], age: usize) -> &[T] {
     window
         .get(window.len().saturating_sub(age)..)
         .unwrap_or_default()
+}
+
+/// Where a frame may start: at a `55` that is followed by `02` or is last. Else the length.
+#[inline]
+fn next_start(bytes: &[u8]) -> usize {
+    let mut rest = bytes;
+    while let [first, after @ ..] = rest {
+        if *first == START && matches!(after, [] | [SECOND, ..]) {
+            break;
+        }
+        rest = after;
+    }
+    bytes.len() - rest.len()
 }
 
 impl Scan {
@@ -205,6 +237,48 @@ impl Scan {
         let len = found?;
         (self.unclaimed, self.search) = (0, len.saturating_sub(1));
         Some(Ok(len))
+    }
+
+    /// Looks whether the window has had its say, once [`next`](Self::next) gives no more.
+    fn settle(&mut self, window: &[u8]) {
+        let mut bytes = newest(window, self.max_len);
+        self.settled = self.unclaimed == 0 && !self.ended;
+        while let (true, [first, rest @ ..]) = (self.settled, bytes) {
+            if let (START, &[SECOND, size, ..]) = (*first, rest) {
+                self.settled = usize::from(size) + OVERHEAD <= bytes.len();
+            }
+            bytes = rest;
+        }
+    }
+
+    /// Takes noise from the front of `input`, and then a whole frame with no other start in it.
+    /// Anything else is left for the window.
+    #[inline]
+    fn read_in_place<'a>(&mut self, input: &mut &'a [u8]) -> Option<Result<Frame<'a>, Dropped>> {
+        let (noise, rest) = input.split_at_checked(next_start(input))?;
+        if !noise.is_empty() {
+            let (offset, error) = (self.position, Error::Noise);
+            let run = self.run.get_or_insert(Dropped {
+                offset,
+                len: 0,
+                error,
+            });
+            run.len = run.len.wrapping_add(noise.len() as u64);
+            (self.position, *input) = (offset.wrapping_add(noise.len() as u64), rest);
+        }
+        let len = usize::from(*rest.get(2)?) + OVERHEAD;
+        let (bytes, rest) = rest.split_at_checked(len).filter(|_| len <= self.max_len)?;
+        let data = check(bytes).ok()?;
+        if next_start(bytes.get(1..)?) + 1 < len {
+            return None;
+        }
+        if let Some(done) = self.run.take() {
+            return Some(Err(done));
+        }
+        let frame = Frame::following(data, self.position, self.status);
+        (self.position, self.status) = (self.position.wrapping_add(len as u64), frame.status);
+        *input = rest;
+        Some(Ok(frame))
     }
 
     fn find(&mut self, window: &[u8]) -> Option<usize> {

@@ -23,6 +23,22 @@ pub enum Error {
     OutOfRange,
 }
 
+impl Error {
+    /// A name for logs and JSON, such as `bad_crc`. It never changes.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Noise => "noise",
+            Self::TooLong => "too_long",
+            Self::Truncated => "truncated",
+            Self::BadEnd => "bad_end",
+            Self::BadCrc => "bad_crc",
+            Self::Malformed => "malformed",
+            Self::BufferTooSmall => "buffer_too_small",
+            Self::OutOfRange => "out_of_range",
+        }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -26,6 +26,7 @@ pub struct Messages<'a>(&'a [u8]);
 impl<'a> Iterator for Messages<'a> {
     type Item = Message<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let (&[key, len], rest) = self.0.split_first_chunk()?;
         let (value, rest) = rest.split_at_checked(len.into())?;
@@ -48,6 +49,9 @@ impl<'a> Frame<'a> {
     ///
     /// For a stream use a [`Decoder`](crate::Decoder), which also carries the sensor's state from
     /// frame to frame.
+    ///
+    /// # Errors
+    /// If they are more, less, or damaged.
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
         let data = check(bytes)?;
         Ok(Self {
@@ -57,6 +61,7 @@ impl<'a> Frame<'a> {
         })
     }
 
+    #[inline]
     pub(crate) fn following(data: &'a [u8], offset: u64, before: Status) -> Self {
         Self {
             data,
@@ -89,6 +94,7 @@ impl<'a> Frame<'a> {
 }
 
 /// The DATA of `bytes`, if they are exactly one frame.
+#[inline]
 pub(crate) fn check(bytes: &[u8]) -> Result<&[u8], Error> {
     let (size, rest) = match bytes {
         [START, SECOND, size, rest @ ..] => (*size, rest),
@@ -115,6 +121,9 @@ pub(crate) fn check(bytes: &[u8]) -> Result<&[u8], Error> {
 ///
 /// The buffer sets the limit on SIZE: [`MAX_FRAME`](crate::MAX_FRAME) bytes hold what boards are
 /// known to send, and [`LONGEST_FRAME`](crate::LONGEST_FRAME) bytes hold any frame.
+///
+/// # Errors
+/// If there is no message, they take over 255 bytes, or the frame does not fit in `out`.
 pub fn encode<'a>(
     messages: impl IntoIterator<Item = Message<'a>>,
     out: &mut [u8],

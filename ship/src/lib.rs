@@ -36,6 +36,11 @@
 //! assert_eq!(Frame::parse(&wire[..len])?.messages().last(), Some(other));
 //! # Ok::<(), mp506_ship::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! - `tokio`: the `codec` module, for `tokio-util`. Needs `std`.
+//! - `defmt`: `defmt::Format` for frames, readings and errors.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -44,14 +49,12 @@
 extern crate std;
 
 #[cfg(feature = "tokio")]
-mod codec;
+pub mod codec;
 mod decoder;
 mod error;
 mod frame;
 mod reading;
 
-#[cfg(feature = "tokio")]
-pub use codec::{Codec, OwnedFrame};
 pub use decoder::{Decoder, Dropped, Events};
 pub use error::Error;
 pub use frame::{Frame, Message, Messages, encode};

@@ -7,7 +7,7 @@ const DISCONNECTED: u8 = 1 << 0;
 /// In V3.
 const RATE_ABOVE_255: u8 = 1 << 2;
 /// In V3.
-const OFF_PATIENT: u8 = 1 << 3;
+const DETACHED: u8 = 1 << 3;
 
 /// A message with its meaning.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,7 +56,7 @@ pub enum Sensor {
     /// No fault is flagged.
     Attached,
     /// The sensor is off the patient.
-    OffPatient,
+    Detached,
     /// The sensor is not plugged in.
     Disconnected,
 }
@@ -76,6 +76,7 @@ impl Status {
     };
 
     /// The status once a frame has come. A fault anywhere in it holds for all of it.
+    #[inline]
     pub(crate) fn after(self, messages: Messages<'_>) -> Self {
         let (mut status, mut fault) = (self, false);
         for message in messages {
@@ -109,6 +110,9 @@ impl Pleth {
     pub const KEY: u8 = b'~';
 
     /// A sample with a pulse strength of 0 to 15, at a beat or not.
+    ///
+    /// # Errors
+    /// If `blip` is above 15.
     pub const fn new(sample: u8, blip: u8, beat: bool) -> Result<Self, Error> {
         if blip > 15 {
             return Err(Error::OutOfRange);
@@ -151,6 +155,9 @@ impl Oximetry {
 
     /// A saturation of up to 100% and a pulse of up to 511 a minute, from an attached sensor.
     /// Zero stands for no value.
+    ///
+    /// # Errors
+    /// If either is above its limit.
     pub const fn new(spo2: u8, pulse_rate: u16) -> Result<Self, Error> {
         match (spo2, pulse_rate.to_le_bytes()) {
             (0..=100, [low, 0]) => Ok(Self([spo2, low, 0, 0])),
@@ -168,10 +175,10 @@ impl Oximetry {
     #[must_use]
     pub const fn with_sensor(self, sensor: Sensor) -> Self {
         let [spo2, low, v2, v3] = self.0;
-        let (v2, v3) = (v2 & !DISCONNECTED, v3 & !OFF_PATIENT);
+        let (v2, v3) = (v2 & !DISCONNECTED, v3 & !DETACHED);
         Self(match sensor {
             Sensor::Attached => [spo2, low, v2, v3],
-            Sensor::OffPatient => [spo2, low, v2, v3 | OFF_PATIENT],
+            Sensor::Detached => [spo2, low, v2, v3 | DETACHED],
             Sensor::Disconnected => [spo2, low, v2 | DISCONNECTED, v3],
         })
     }
@@ -180,8 +187,8 @@ impl Oximetry {
     pub const fn sensor(self) -> Sensor {
         if self.0[2] & DISCONNECTED != 0 {
             Sensor::Disconnected
-        } else if self.0[3] & OFF_PATIENT != 0 {
-            Sensor::OffPatient
+        } else if self.0[3] & DETACHED != 0 {
+            Sensor::Detached
         } else {
             Sensor::Attached
         }

@@ -139,7 +139,7 @@ fn a_sensor_fault_holds_for_later_frames_until_it_clears() {
         value: &[0, 97, 0, 44, 0, 0],
     };
     let good = Oximetry::new(97, 300).unwrap();
-    for fault in [Sensor::Disconnected, Sensor::OffPatient] {
+    for fault in [Sensor::Disconnected, Sensor::Detached] {
         let bad = good.with_sensor(fault);
         assert_eq!(
             (bad.sensor(), bad.with_sensor(Sensor::Attached)),
@@ -229,7 +229,10 @@ fn a_false_start_that_passes_the_crc_hides_nothing() {
 #[test]
 fn the_codec_goes_on_after_damage_and_reports_the_tail() {
     use tokio_util::codec::{Decoder as _, Encoder as _};
-    let (mut codec, mut buffer) = (Codec::new(), bytes::BytesMut::from(&[0x55, 2, 31][..]));
+    let (mut codec, mut buffer) = (
+        mp506_ship::codec::Codec::new(),
+        bytes::BytesMut::from(&[0x55, 2, 31][..]),
+    );
     codec
         .encode(
             &[Message {

@@ -51,6 +51,8 @@ mod mote;
 mod radio;
 mod time;
 
+/// The message types that this crate's own are built from, in the matching version.
+pub use cdtp;
 pub use coordinator::{Coordinator, CoordinatorSettings, Transmit};
 pub use mote::{Carrier, Change, ChannelSettings, Mote, MoteSettings, SettingsError};
 #[cfg(feature = "vitals")]

@@ -80,6 +80,9 @@ struct Reply {
 
 impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
     /// A mote that has just booted.
+    ///
+    /// # Errors
+    /// If a setting is out of range, a channel is listed twice, or the buffer has under 512 bytes.
     pub fn new(
         settings: MoteSettings,
         channels: [ChannelSettings; CHANNELS],

@@ -23,6 +23,10 @@
 //! assert_eq!(monitor.summary().heart_rate_bpm.map(|rate| rate.round()), Some(75));
 //! # Ok::<(), motewire_vitals::Error>(())
 //! ```
+//!
+//! # Features
+//!
+//! - `defmt`: `defmt::Format` for settings, results and errors.
 
 #![no_std]
 #![forbid(unsafe_code)]

@@ -68,21 +68,40 @@ mod sliced {
 
     /// Sixteen bytes whose CRC is that of `bytes`, which begin with `first`, continued from `crc`.
     ///
-    /// The eighth power of the polynomial is x^128 + x^96 + x^40 + 1. Reducing by that multiple
-    /// keeps the CRC, and is [`step`] with bytes in place of bits: a few shifts for each word.
-    /// The words are little-endian, so the shifts run the other way.
+    /// Reducing by a multiple of the polynomial keeps the CRC, and its powers of two have as few
+    /// terms as it has. So each word costs a few shifts. The words are little-endian, which makes
+    /// the shifts run the other way.
     #[inline(always)]
     fn fold(crc: u16, first: &[u8; 16], bytes: &[u8]) -> [u8; 16] {
         // Zeros in front change nothing, and make the rest a whole number of words.
         let zeros = bytes.len().wrapping_neg() % 8;
         let start = (u128::from_le_bytes(*first) ^ u128::from(crc.swap_bytes())) << (8 * zeros);
-        let (mut older, mut newer) = (start as u64, (start >> 64) as u64);
-        for word in bytes.get(16 - zeros..).unwrap_or_default().as_chunks().0 {
-            let x = older ^ (older << 32);
-            older = newer ^ (x >> 32) ^ (x << 24);
-            newer = u64::from_le_bytes(*word) ^ (x >> 40) ^ x;
-        }
+        let start = [start as u64, (start >> 64) as u64];
+        let word = |bytes: &[u8; 8]| u64::from_le_bytes(*bytes);
+        let [older, newer] = match bytes.get(16 - zeros..).unwrap_or_default().as_chunks().0 {
+            [] => start,
+            [last] => by_eighth(start, word(last)),
+            [c, d, rest @ ..] => {
+                let four = [start[0], start[1], word(c), word(d)];
+                let [a, b, c, d] = rest.iter().map(word).fold(four, by_sixteenth);
+                by_eighth(by_eighth([a, b], c), d)
+            }
+        };
         (u128::from(newer) << 64 | u128::from(older)).to_le_bytes()
+    }
+
+    /// Takes in a word, reducing by the eighth power: x^128 + x^96 + x^40 + 1.
+    #[inline(always)]
+    fn by_eighth([a, b]: [u64; 2], next: u64) -> [u64; 2] {
+        let x = a ^ (a << 32);
+        [b ^ (x >> 32) ^ (x << 24), next ^ (x >> 40) ^ x]
+    }
+
+    /// Takes in a word, reducing by the sixteenth power: x^256 + x^192 + x^80 + 1. Its terms are a
+    /// word or more apart, so one word need not wait for the shifts of the last.
+    #[inline(always)]
+    fn by_sixteenth([a, b, c, d]: [u64; 4], next: u64) -> [u64; 4] {
+        [b ^ a, c ^ (a << 48), d ^ (a >> 16), next ^ a]
     }
 
     #[inline]

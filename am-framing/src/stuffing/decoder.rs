@@ -1,6 +1,7 @@
 //! The stream decoder.
 
-use super::{ESCAPE, FLAG, FLIP, MAX_FRAME, checksum, scan, unescape};
+use super::unescape::{self, Stop};
+use super::{ESCAPE, FLAG, FLIP, MAX_FRAME, checksum, scan};
 
 /// A frame whose CRC is good.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -164,8 +165,12 @@ impl<const N: usize> Decoder<N> {
                 self.position = self.position.wrapping_add((before - input.len()) as u64);
                 self.restart(State::InFrame);
             }
-            if self.state == State::InFrame
-                && let Some((used, unescaped)) = unescape::frame(input, &mut self.buffer)
+            let found =
+                (self.state == State::InFrame).then(|| unescape::frame(input, &mut self.buffer));
+            if let Some(Err(Stop::TooLong)) = found {
+                self.state = State::Overflowed;
+            }
+            if let Some(Ok((used, unescaped))) = found
                 && let Some((stuffed, [_flag, rest @ ..])) = input.split_at_checked(used)
             {
                 *input = rest;

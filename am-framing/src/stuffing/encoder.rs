@@ -1,6 +1,6 @@
 //! The encoders: into a slice, and a byte at a time.
 
-use super::{ESCAPE, FLAG, FLIP, checksum, is_special, scan};
+use super::{ESCAPE, FLAG, FLIP, checksum, is_special, stuff};
 use crate::EncodeError;
 use crate::write::put;
 
@@ -29,38 +29,12 @@ pub(crate) fn encode_parts(head: &[u8], tail: &[u8], out: &mut [u8]) -> Result<u
     let crc = checksum::extend(checksum::crc(head), tail);
     let mut write = || {
         let at = put(out, 0, &[FLAG])?;
-        let at = stuff_each(out, at, head)?;
-        let at = stuff_runs(out, at, tail)?;
-        let at = stuff_each(out, at, &crc.to_le_bytes())?;
+        let at = stuff::few(out, at, head)?;
+        let at = stuff::many(out, at, tail)?;
+        let at = stuff::few(out, at, &crc.to_le_bytes())?;
         put(out, at, &[FLAG])
     };
     write().ok_or(EncodeError::BufferTooSmall)
-}
-
-#[inline]
-fn stuff_each(out: &mut [u8], at: usize, bytes: &[u8]) -> Option<usize> {
-    bytes.iter().try_fold(at, |at, &byte| {
-        if is_special(byte) {
-            put(out, at, &[ESCAPE, byte ^ FLIP])
-        } else {
-            put(out, at, &[byte])
-        }
-    })
-}
-
-#[inline]
-fn stuff_runs(out: &mut [u8], mut at: usize, mut bytes: &[u8]) -> Option<usize> {
-    if !cfg!(feature = "fast") {
-        return stuff_each(out, at, bytes);
-    }
-    while let Some(next) = scan::special(bytes) {
-        let (run, rest) = bytes.split_at_checked(next)?;
-        (at, bytes) = (put(out, at, run)?, rest);
-        while let [byte @ (FLAG | ESCAPE), rest @ ..] = bytes {
-            (at, bytes) = (put(out, at, &[ESCAPE, byte ^ FLIP])?, rest);
-        }
-    }
-    put(out, at, bytes)
 }
 
 /// Escapes `bytes` and adds nothing: no flags and no CRC. It lets a test build a faulty frame.

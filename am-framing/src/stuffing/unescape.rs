@@ -3,34 +3,42 @@
 use super::{ESCAPE, FLAG, FLIP, scan};
 use crate::write::put;
 
+/// Why `input` does not begin with a whole frame.
+pub(super) enum Stop {
+    /// It outgrows the buffer.
+    TooLong,
+    /// It has no closing flag, or an escape right before that.
+    Unclosed,
+}
+
 /// The lengths, stuffed and unescaped, of the frame that `input` begins with. If they differ, the
 /// unescaped bytes are in `buffer`.
-///
-/// `None` if `input` has no closing flag, or the frame is aborted or longer than `buffer`.
 #[inline]
-pub(super) fn frame(input: &[u8], buffer: &mut [u8]) -> Option<(usize, usize)> {
+pub(super) fn frame(input: &[u8], buffer: &mut [u8]) -> Result<(usize, usize), Stop> {
     #[cfg(feature = "fast")]
     if let Some(lengths) = by_blocks(input, buffer) {
-        return Some(lengths);
+        return Ok(lengths);
     }
     by_runs(input, buffer)
 }
 
-fn by_runs(input: &[u8], buffer: &mut [u8]) -> Option<(usize, usize)> {
+fn by_runs(input: &[u8], buffer: &mut [u8]) -> Result<(usize, usize), Stop> {
     let (mut rest, mut len) = (input, 0);
     loop {
-        let (run, tail) = rest.split_at_checked(scan::special(rest)?)?;
-        if len == 0 && tail.first() == Some(&FLAG) {
-            return (run.len() <= buffer.len()).then_some((run.len(), run.len()));
+        let split = scan::special(rest).and_then(|at| rest.split_at_checked(at));
+        let (run, tail) = split.ok_or(Stop::Unclosed)?;
+        if len == 0 && tail.first() == Some(&FLAG) && run.len() <= buffer.len() {
+            return Ok((run.len(), run.len()));
         }
-        (len, rest) = (put(buffer, len, run)?, tail);
+        (len, rest) = (put(buffer, len, run).ok_or(Stop::TooLong)?, tail);
         while let [ESCAPE, tail @ ..] = rest {
-            let (&byte, tail) = tail.split_first().filter(|(byte, _)| **byte != FLAG)?;
-            *buffer.get_mut(len)? = byte ^ FLIP;
+            let escaped = tail.split_first().filter(|(byte, _)| **byte != FLAG);
+            let (&byte, tail) = escaped.ok_or(Stop::Unclosed)?;
+            *buffer.get_mut(len).ok_or(Stop::TooLong)? = byte ^ FLIP;
             (len, rest) = (len + 1, tail);
         }
         if rest.first() == Some(&FLAG) {
-            return Some((input.len() - rest.len(), len));
+            return Ok((input.len() - rest.len(), len));
         }
     }
 }

@@ -36,11 +36,24 @@ impl<'a> Segments<'a> {
 
     /// The number of samples, or `None` if there are none or the bits are malformed.
     pub(super) fn count_samples(mut self) -> Option<u32> {
+        if self.encoding == Encoding::Rice {
+            return self.count_codes();
+        }
         let mut count = 0;
         while self.leading || !self.bits.at_padding() {
             count += u32::from(self.read()?.span);
         }
         (count > 0).then_some(count)
+    }
+
+    /// A Rice code's length depends on the codes before it, but not on the samples that they give.
+    fn count_codes(mut self) -> Option<u32> {
+        let (mut level, mut count) = (Level::START, self.leading.then_some(1)?);
+        while !self.bits.at_padding() {
+            level.decode(&mut self.bits)?;
+            count += 1;
+        }
+        Some(count)
     }
 
     /// The next value of a block in one of the lossless encodings.
@@ -126,5 +139,29 @@ impl Iterator for BlockSamples<'_> {
         );
         let climbed = (2 * rise * i32::from(self.given) + span).checked_div_euclid(2 * span)?;
         Some((i32::from(self.from) + climbed) as i16)
+    }
+
+    /// A loop of its own for the usual encoding, which keeps the decoder in registers.
+    #[inline]
+    fn fold<A, F: FnMut(A, i16) -> A>(mut self, mut sum: A, mut add: F) -> A {
+        if self.segments.encoding == Encoding::Rice {
+            let Segments {
+                mut bits,
+                mut values,
+                leading,
+                ..
+            } = self.segments;
+            if leading {
+                sum = add(sum, values.value());
+            }
+            while let Some(sample) = values.decode(&mut bits) {
+                sum = add(sum, sample);
+            }
+            return sum;
+        }
+        for sample in self.by_ref() {
+            sum = add(sum, sample);
+        }
+        sum
     }
 }

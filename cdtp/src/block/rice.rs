@@ -79,7 +79,8 @@ impl Level {
         }
     }
 
-    #[inline]
+    // Out of line, the level and the position would go through memory for every sample.
+    #[inline(always)]
     pub(super) fn decode(&mut self, bits: &mut BitReader<'_>) -> Option<u16> {
         let k = self.parameter();
         let window = bits.peek();
@@ -153,7 +154,7 @@ impl Predictor {
         self.level.encode(((miss << 1) ^ (miss >> 15)) as u16)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn decode(&mut self, bits: &mut BitReader<'_>) -> Option<i16> {
         let number = self.level.decode(bits)?;
         let miss = (number >> 1) as i16 ^ -((number & 1) as i16);

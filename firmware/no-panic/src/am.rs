@@ -54,6 +54,8 @@ pub fn calls() {
         radio::Frame::parse_without_fcs => (_);
         radio::Frame::encoded_len => (_);
         radio::Frame::encode => (_, _);
+        radio::Error::name => (_);
+        forwarder::Error::name => (_);
         forwarder::encode => (_, _);
         forwarder::Platform::layout => (_);
         forwarder::Handshake::client => ();

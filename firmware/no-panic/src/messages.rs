@@ -8,6 +8,7 @@ use cdtp::{
 
 pub fn calls() {
     call! {
+        cdtp::Error::name => (_);
         Message::parse => (_);
         Message::encode => (_, _);
         Message::body => (_);

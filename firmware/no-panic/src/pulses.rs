@@ -6,6 +6,7 @@ use crate::{any, drain};
 
 pub fn calls() {
     call! {
+        ppm_pcm::Error::name => (_);
         Timer::up => (_);
         Timer::down => (_);
         Timer::ticks => (_, _);
@@ -13,7 +14,7 @@ pub fn calls() {
         Deglitch::edge => (_, _);
         Deglitch::poll => (_, _);
         Deglitch::settled_until => (_, _);
-        ppm::Config::new => (_, _);
+        ppm::Settings::new => (_, _);
         ppm::Decoder::new => (_);
         ppm::Decoder::edge => (_, _);
         ppm::Decoder::pulse => (_, _);

@@ -10,6 +10,8 @@ pub fn calls() {
         <Decoder>::push => (_, _) each;
         <Decoder>::decode => (_, _);
         <Decoder>::finish => (_) each;
+        <Decoder>::position => (_);
+        mp506_ship::Error::name => (_);
         Frame::parse => (_);
         Frame::offset => (_);
         Frame::data => (_);

@@ -20,7 +20,7 @@ const SURE_SILENCE: u8 = 75;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub struct Config {
+pub struct Settings {
     /// If set, a preamble counts only if its tau is within a quarter of this many ticks. Tau itself
     /// is always measured from the preamble.
     pub tau: Option<u32>,
@@ -29,7 +29,7 @@ pub struct Config {
     pub back_to_back: bool,
 }
 
-impl Config {
+impl Settings {
     /// The default, for use in a constant.
     pub const DEFAULT: Self = Self {
         tau: None,
@@ -114,7 +114,7 @@ impl Body {
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Decoder {
-    config: Config,
+    settings: Settings,
     last: Option<u64>,
     level: Option<Level>,
     /// The latest intervals, in a ring whose oldest is at `oldest`.
@@ -127,9 +127,9 @@ pub struct Decoder {
 
 impl Decoder {
     /// A decoder that waits for a preamble.
-    pub const fn new(config: Config) -> Self {
+    pub const fn new(settings: Settings) -> Self {
         Self {
-            config,
+            settings,
             last: None,
             level: None,
             window: [0; WINDOW],
@@ -162,7 +162,7 @@ impl Decoder {
 
     /// Ends the input at `now`, gives the last word if it is whole, and starts afresh.
     pub fn finish(&mut self, now: u64) -> Output {
-        let Self { body, last, .. } = core::mem::replace(self, Self::new(self.config));
+        let Self { body, last, .. } = core::mem::replace(self, Self::new(self.settings));
         let (body, at) = (body?, last?);
         let stopped = body.clock.reaches(interval(at, now), 25);
         if body.count == 16 && !(body.active && stopped) {
@@ -212,7 +212,7 @@ impl Decoder {
                 bits: 0,
                 count: 0,
                 excess: (0, 0),
-                check_end: doubtful && !self.config.back_to_back,
+                check_end: doubtful && !self.settings.back_to_back,
             });
         } else if self.body.is_none() {
             let stray = self.stray(at);
@@ -261,7 +261,7 @@ impl Decoder {
         let fits = clock.reaches(silence, SHORTEST_SILENCE)
             && !clock.reaches(silence, LONGEST_SILENCE)
             && self
-                .config
+                .settings
                 .tau
                 .is_none_or(|tau| clock.half().abs_diff(tau) <= tau / 4)
             && self.window.iter().all(even);

@@ -1,4 +1,4 @@
-use super::{Config, Format, Frame, MAX_CHANNELS};
+use super::{Format, Frame, MAX_CHANNELS, Settings};
 use crate::edge::interval;
 use crate::{Edge, Error, Fault, Level};
 
@@ -17,7 +17,7 @@ const FRAMES_TO_LEARN: u8 = 3;
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Decoder {
-    config: Config,
+    settings: Settings,
     level: Option<Level>,
     /// The latest pulse's leading edge and, once seen, its trailing edge.
     lead: Option<u64>,
@@ -36,9 +36,9 @@ pub struct Decoder {
 
 impl Decoder {
     /// A decoder that waits for its first sync.
-    pub const fn new(config: Config) -> Self {
+    pub const fn new(settings: Settings) -> Self {
         Self {
-            config,
+            settings,
             level: None,
             lead: None,
             trail: None,
@@ -60,7 +60,7 @@ impl Decoder {
         } else {
             None
         };
-        let fault = if level == self.config.polarity.active() {
+        let fault = if level == self.settings.polarity.active() {
             self.leading(at)
         } else {
             self.trailing(at, repeated)
@@ -68,7 +68,7 @@ impl Decoder {
         self.in_order(released, missed.or(fault))
     }
 
-    /// Takes the leading edge of the next pulse. Pulses are assumed to be [`Config::pulse`] wide.
+    /// Takes the leading edge of the next pulse. Pulses are assumed to be [`Settings::pulse`] wide.
     /// For CPPM, whose pulses are all alike, either edge will do.
     pub fn pulse(&mut self, at: u64) -> Output {
         self.level = None;
@@ -81,7 +81,7 @@ impl Decoder {
     /// results come, except that a call before the first edge lets the quiet since then count as a
     /// CPPM sync gap.
     pub fn poll(&mut self, now: u64) -> Output {
-        if self.config.format == Format::Cppm {
+        if self.settings.format == Format::Cppm {
             self.lead.get_or_insert(now);
         }
         let released = self.release(now);
@@ -93,16 +93,16 @@ impl Decoder {
         let last = self
             .poll(now)
             .or_else(|| self.held.or_else(|| self.unclosed(now)).map(Ok));
-        *self = Self::new(self.config);
+        *self = Self::new(self.settings);
         last
     }
 
     /// A fixed-rate frame with no sync after it is whole if its cycle has run out in silence.
     fn unclosed(&self, now: u64) -> Option<Frame> {
         let (frame, lead) = (self.open?, self.lead?);
-        let shortest = self.config.cycle_limits().min;
+        let shortest = self.settings.cycle_limits().min;
         let ran_out = interval(frame.at, lead) < shortest && interval(frame.at, now) >= shortest;
-        (self.config.format == Format::TwoChannel && frame.len == 2 && ran_out).then_some(frame)
+        (self.settings.format == Format::TwoChannel && frame.len == 2 && ran_out).then_some(frame)
     }
 
     fn in_order(&mut self, released: Output, fault: Option<Fault>) -> Output {
@@ -128,22 +128,22 @@ impl Decoder {
 
     /// The time since the latest pulse ended.
     fn gap(&self, lead: u64, now: u64) -> u32 {
-        let assumed = lead.saturating_add(self.config.pulse.into());
+        let assumed = lead.saturating_add(self.settings.pulse.into());
         interval(self.trail.unwrap_or(assumed), now)
     }
 
     /// Gives the frame that the quiet until `now` confirms.
     fn release(&mut self, now: u64) -> Output {
         let lead = self.lead?;
-        if self.level == Some(self.config.polarity.active()) {
+        if self.level == Some(self.settings.polarity.active()) {
             return None;
         }
-        let Config {
+        let Settings {
             sync_limits,
             value_limits,
             ..
-        } = self.config;
-        let confirmed = match self.config.format {
+        } = self.settings;
+        let confirmed = match self.settings.format {
             Format::Cppm if interval(lead, now) >= sync_limits.min => return self.close_cppm(lead),
             Format::Cppm => false,
             Format::OneChannel => self.gap(lead, now) >= value_limits.min,
@@ -154,7 +154,7 @@ impl Decoder {
 
     fn close_cppm(&mut self, last_pulse: u64) -> Output {
         let frame = self.open.take()?;
-        if self.config.channels.is_none() {
+        if self.settings.channels.is_none() {
             let (count, times) = self.streak;
             let times = if count == frame.len {
                 times.saturating_add(1)
@@ -165,9 +165,9 @@ impl Decoder {
             if times < FRAMES_TO_LEARN || frame.len == 0 {
                 return None;
             }
-            self.config.channels = Some(frame.len);
+            self.settings.channels = Some(frame.len);
         }
-        if self.config.channels == Some(frame.len) {
+        if self.settings.channels == Some(frame.len) {
             Some(Ok(frame))
         } else {
             self.lose(last_pulse, Error::ChannelCount).map(Err)
@@ -180,18 +180,18 @@ impl Decoder {
             // Before the first edge, `lead` may hold the time of a poll: nothing is in sync then,
             // so no fault comes of it.
             Some(lead) if !repeated => {
-                self.config.pulse_limits.check(interval(lead, at)).err()?;
+                self.settings.pulse_limits.check(interval(lead, at)).err()?;
                 self.lose(at, Error::PulseWidth)
             }
             _ => {
-                self.lead = Some(at.saturating_sub(self.config.pulse.into()));
+                self.lead = Some(at.saturating_sub(self.settings.pulse.into()));
                 None
             }
         }
     }
 
     fn leading(&mut self, at: u64) -> Option<Fault> {
-        let fault = match (self.config.format, self.lead) {
+        let fault = match (self.settings.format, self.lead) {
             (Format::OneChannel, None) => {
                 self.begin(at);
                 None
@@ -208,7 +208,7 @@ impl Decoder {
 
     fn one_channel(&mut self, gap: u32, at: u64) -> Option<Fault> {
         // Either pulse around a short gap may be the false one, so neither begins a frame.
-        if gap < self.config.value_limits.min {
+        if gap < self.settings.value_limits.min {
             return self.lose(at, Error::TooShort);
         }
         let fault = self.value(gap, 1, at);
@@ -218,32 +218,32 @@ impl Decoder {
     }
 
     fn cppm(&mut self, period: u32, at: u64) -> Option<Fault> {
-        if self.config.sync_limits.check(period).is_ok() {
+        if self.settings.sync_limits.check(period).is_ok() {
             self.begin(at);
             return None;
         }
         self.value(
             period,
-            self.config.channels.unwrap_or(MAX_CHANNELS as u8),
+            self.settings.channels.unwrap_or(MAX_CHANNELS as u8),
             at,
         )
     }
 
     /// A pulse of the formats whose cycle opens with two pulses close together.
     fn synced(&mut self, lead: u64, at: u64) -> Option<Fault> {
-        let fixed_rate = self.config.format == Format::TwoChannel;
+        let fixed_rate = self.settings.format == Format::TwoChannel;
         let gaps = if fixed_rate { 3 } else { 2 };
         let gap = self.gap(lead, at);
-        let is_sync = gap <= self.config.sync_limits.max;
+        let is_sync = gap <= self.settings.sync_limits.max;
         let after_sync_gap = core::mem::replace(&mut self.after_sync_gap, is_sync);
         if !is_sync {
             return self.value(gap, gaps, at);
         }
         // Of three pulses close together, there is no telling which two are the sync.
-        if after_sync_gap || gap < self.config.sync_limits.min {
+        if after_sync_gap || gap < self.settings.sync_limits.min {
             return self.lose(at, Error::TooShort);
         }
-        let cycle = self.config.cycle_limits();
+        let cycle = self.settings.cycle_limits();
         let fault = match self.open {
             Some(frame) if frame.len != gaps => self.lose(lead, Error::ChannelCount),
             Some(frame) if fixed_rate && cycle.check(interval(frame.at, lead)).is_err() => {
@@ -267,11 +267,11 @@ impl Decoder {
     fn value(&mut self, ticks: u32, limit: u8, at: u64) -> Option<Fault> {
         let frame = self.open.as_mut()?;
         // The filler is no channel: the length of the cycle is what bounds it.
-        let is_filler = self.config.format == Format::TwoChannel && frame.len == 2;
+        let is_filler = self.settings.format == Format::TwoChannel && frame.len == 2;
         let in_range = if is_filler {
             Ok(())
         } else {
-            self.config.value_limits.check(ticks)
+            self.settings.value_limits.check(ticks)
         };
         let error = in_range.and_then(|()| frame.push(ticks, limit)).err()?;
         self.lose(at, error)

@@ -1,11 +1,11 @@
-use super::{Config, Format, Frame, MAX_CHANNELS};
+use super::{Format, Frame, MAX_CHANNELS, Settings};
 use crate::{Edge, Error};
 
 /// Turns values into edges.
 #[derive(Debug, Clone)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Encoder {
-    config: Config,
+    settings: Settings,
     at: u64,
 }
 
@@ -15,8 +15,11 @@ impl Encoder {
 
     /// An encoder whose first pulse begins at `start`. A CPPM receiver needs a sync gap of idle
     /// line before that.
-    pub const fn new(config: Config, start: u64) -> Self {
-        Self { config, at: start }
+    pub const fn new(settings: Settings, start: u64) -> Self {
+        Self {
+            settings,
+            at: start,
+        }
     }
 
     /// When the next frame will begin.
@@ -28,18 +31,18 @@ impl Encoder {
     ///
     /// # Errors
     ///
-    /// If there are too many or too few values, one is outside [`Config::value_limits`], or they
+    /// If there are too many or too few values, one is outside [`Settings::value_limits`], or they
     /// do not fit in the fixed cycle. Nothing is sent then.
     pub fn frame(&mut self, values: &[u32]) -> Result<impl Iterator<Item = Edge> + use<>, Error> {
-        let Config {
+        let Settings {
             format,
             pulse,
             cycle,
             sync_limits,
             value_limits,
             ..
-        } = self.config;
-        let count_fits = match (format, self.config.channels) {
+        } = self.settings;
+        let count_fits = match (format, self.settings.channels) {
             (Format::OneChannel, _) => values.len() == 1,
             (Format::TwoChannel | Format::Fetal, _) => values.len() == 2,
             (Format::Cppm, Some(count)) => values.len() == usize::from(count),
@@ -87,15 +90,15 @@ impl Encoder {
     /// The pulses that close the last frame: the opening of a cycle that never comes. CPPM needs
     /// none.
     pub fn finish(self) -> impl Iterator<Item = Edge> + use<> {
-        self.edges(self.sync(), self.config.format != Format::Cppm)
+        self.edges(self.sync(), self.settings.format != Format::Cppm)
     }
 
     fn sync(&self) -> Frame {
         let mut periods = Frame::empty(self.at);
         if let (Format::TwoChannel | Format::Fetal, [first, ..]) =
-            (self.config.format, &mut periods.values)
+            (self.settings.format, &mut periods.values)
         {
-            *first = self.config.pulse.saturating_mul(2);
+            *first = self.settings.pulse.saturating_mul(2);
             periods.len = 1;
         }
         periods
@@ -103,7 +106,10 @@ impl Encoder {
 
     /// A pulse at the start of each period and, if `closed`, one after the last.
     fn edges(&self, periods: Frame, closed: bool) -> impl Iterator<Item = Edge> + use<> {
-        let (width, level) = (u64::from(self.config.pulse), self.config.polarity.active());
+        let (width, level) = (
+            u64::from(self.settings.pulse),
+            self.settings.polarity.active(),
+        );
         let count = periods.len.saturating_add(closed.into());
         let mut at = periods.at;
         (0..count.saturating_mul(2)).map(move |i| {

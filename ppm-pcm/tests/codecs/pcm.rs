@@ -1,4 +1,4 @@
-use ppm_pcm::pcm::{Config, Decoder, Encoder, Word};
+use ppm_pcm::pcm::{Decoder, Encoder, Settings, Word};
 use ppm_pcm::{Edge, Error, Fault, Level, Polarity};
 use rand::RngExt;
 
@@ -16,8 +16,8 @@ fn encode(words: &[Word], tau: u64, polarity: Polarity) -> Vec<Edge> {
     words.iter().flat_map(|&word| encoder.word(word)).collect()
 }
 
-fn decode(config: Config, edges: &[Edge], pulses: bool) -> (Vec<Word>, Vec<Fault>) {
-    let mut decoder = Decoder::new(config);
+fn decode(settings: Settings, edges: &[Edge], pulses: bool) -> (Vec<Word>, Vec<Fault>) {
+    let mut decoder = Decoder::new(settings);
     let mut results: Vec<_> = edges
         .iter()
         .filter_map(|&edge| {
@@ -43,7 +43,7 @@ fn decode(config: Config, edges: &[Edge], pulses: bool) -> (Vec<Word>, Vec<Fault
 #[test]
 fn all_words_survive_15_percent_jitter_with_the_clock_off_by_10_percent() {
     let words: Vec<_> = (0..0x8000).map(word).collect();
-    let mut told = Config::default();
+    let mut told = Settings::default();
     told.tau = Some(TAU as u32);
     let cases = [
         (TAU * 9 / 10, Polarity::Normal),
@@ -51,11 +51,11 @@ fn all_words_survive_15_percent_jitter_with_the_clock_off_by_10_percent() {
     ];
     for (tau, polarity) in cases {
         let clean = encode(&words, tau, polarity);
-        for (extreme, config) in [(false, told), (true, Config::default())] {
+        for (extreme, settings) in [(false, told), (true, Settings::default())] {
             let mut edges = clean.clone();
             jitter(&mut edges, (tau * 15 / 100) as i64, extreme, &mut rng(tau));
             for pulses in [false, true] {
-                let (got, faults) = decode(config, &edges, pulses);
+                let (got, faults) = decode(settings, &edges, pulses);
                 assert_eq!(faults, [], "tau {tau}, extreme {extreme}, pulses {pulses}");
                 assert!(
                     got == words,
@@ -70,7 +70,10 @@ fn all_words_survive_15_percent_jitter_with_the_clock_off_by_10_percent() {
 fn a_word_that_ends_in_a_one_does_not_wait_for_the_next_preamble() {
     let edges = encode(&[word(0x1201)], TAU, Polarity::Normal);
     let (last, rest) = edges.split_last().unwrap();
-    let (mut levels, mut pulses) = (Decoder::new(Config::DEFAULT), Decoder::new(Config::DEFAULT));
+    let (mut levels, mut pulses) = (
+        Decoder::new(Settings::DEFAULT),
+        Decoder::new(Settings::DEFAULT),
+    );
     for &edge in rest {
         assert_eq!((levels.edge(edge), pulses.pulse(edge.at)), (None, None));
     }
@@ -94,7 +97,7 @@ fn duty_distortion_of_a_third_of_tau_is_read() {
             .filter(|edge| edge.level == late)
             .for_each(|edge| edge.at += by);
         assert_eq!(
-            decode(Config::DEFAULT, &edges, false),
+            decode(Settings::DEFAULT, &edges, false),
             (words.clone(), vec![])
         );
     }
@@ -102,10 +105,10 @@ fn duty_distortion_of_a_third_of_tau_is_read() {
 
 #[test]
 fn a_set_tau_refuses_another_sender() {
-    let mut config = Config::DEFAULT;
-    config.tau = Some(TAU as u32 * 2);
+    let mut settings = Settings::DEFAULT;
+    settings.tau = Some(TAU as u32 * 2);
     let (words, faults) = decode(
-        config,
+        settings,
         &encode(&[word(0x1234)], TAU, Polarity::Normal),
         false,
     );
@@ -123,10 +126,10 @@ fn words_with_no_rest_between_them_are_read() {
         let bits = u16::from_be_bytes([0x80 | word.address(), word.data()]);
         edges.extend((0..16).flat_map(|i| line.bit((bits << i) & 0x8000 != 0)));
     }
-    let mut back_to_back = Config::DEFAULT;
+    let mut back_to_back = Settings::DEFAULT;
     back_to_back.back_to_back = true;
     assert_eq!(
-        decode(Config::DEFAULT, &edges, false),
+        decode(Settings::DEFAULT, &edges, false),
         (words.to_vec(), vec![])
     );
     assert_eq!(decode(back_to_back, &edges, true), (words.to_vec(), vec![]));
@@ -150,7 +153,7 @@ fn damage_gives_a_fault_or_the_right_word_and_spares_its_neighbours() {
                 "{bits:#06x}, {what} at {} tenths",
                 (at - span.start) * 10 / TAU
             );
-            let (got, faults) = decode(Config::DEFAULT, damaged, pulses);
+            let (got, faults) = decode(Settings::DEFAULT, damaged, pulses);
             if got != words {
                 assert_eq!(got, [words[0], words[2]], "{case}, pulses {pulses}");
                 assert!(!faults.is_empty(), "{case}, pulses {pulses}");

@@ -1,4 +1,4 @@
-use ppm_pcm::ppm::{Config, Decoder, Encoder, Format, Frame};
+use ppm_pcm::ppm::{Decoder, Encoder, Format, Frame, Settings};
 use ppm_pcm::{Edge, Error, Fault, Polarity, Timer};
 use rand::RngExt;
 
@@ -14,23 +14,23 @@ const MHZ: u32 = 1_000_000;
 
 type Sent = Vec<(u64, Vec<u32>)>;
 
-fn config(format: Format, tick_hz: u32) -> Config {
-    let mut config = Config::new(format, tick_hz);
-    config.channels = Some(8);
-    config
+fn settings(format: Format, tick_hz: u32) -> Settings {
+    let mut settings = Settings::new(format, tick_hz);
+    settings.channels = Some(8);
+    settings
 }
 
 /// Random frames of plausible values, and their edges.
-fn signal(config: Config, per_micro: u32, frames: usize, seed: u64) -> (Sent, Vec<Edge>) {
-    let (count, range) = match config.format {
+fn signal(settings: Settings, per_micro: u32, frames: usize, seed: u64) -> (Sent, Vec<Edge>) {
+    let (count, range) = match settings.format {
         Format::OneChannel => (1, 1_500..1_990),
         Format::TwoChannel => (2, 400..1_400),
         Format::Fetal => (2, 400..1_200),
-        _ => (config.channels.unwrap(), 900..2_100),
+        _ => (settings.channels.unwrap(), 900..2_100),
     };
     let range = range.start * per_micro..range.end * per_micro;
     let mut rng = rng(seed);
-    let mut encoder = Encoder::new(config, u64::from(5_000 * per_micro));
+    let mut encoder = Encoder::new(settings, u64::from(5_000 * per_micro));
     let (mut sent, mut edges) = (Vec::new(), Vec::new());
     for _ in 0..frames {
         let values: Vec<u32> = (0..count)
@@ -44,17 +44,17 @@ fn signal(config: Config, per_micro: u32, frames: usize, seed: u64) -> (Sent, Ve
     (sent, edges)
 }
 
-fn decode(config: Config, edges: &[Edge], leading_only: bool) -> (Sent, Vec<Fault>) {
-    let mut decoder = Decoder::new(config);
+fn decode(settings: Settings, edges: &[Edge], leading_only: bool) -> (Sent, Vec<Fault>) {
+    let mut decoder = Decoder::new(settings);
     let mut results: Vec<Result<Frame, Fault>> = decoder.poll(0).into_iter().collect();
     for &edge in edges {
         if !leading_only {
             results.extend(decoder.edge(edge));
-        } else if edge.level == config.polarity.active() {
+        } else if edge.level == settings.polarity.active() {
             results.extend(decoder.pulse(edge.at));
         }
     }
-    results.extend(decoder.finish(edges.last().unwrap().at + u64::from(config.cycle)));
+    results.extend(decoder.finish(edges.last().unwrap().at + u64::from(settings.cycle)));
     let frames = results
         .iter()
         .flatten()
@@ -69,11 +69,14 @@ fn decode(config: Config, edges: &[Edge], leading_only: bool) -> (Sent, Vec<Faul
 fn every_format_comes_back_exactly_in_both_polarities_and_from_leading_edges_alone() {
     for format in FORMATS {
         for polarity in [Polarity::Normal, Polarity::Inverted] {
-            let mut config = config(format, MHZ);
-            config.polarity = polarity;
-            let (sent, edges) = signal(config, 1, 200, 1);
+            let mut settings = settings(format, MHZ);
+            settings.polarity = polarity;
+            let (sent, edges) = signal(settings, 1, 200, 1);
             for leading_only in [false, true] {
-                assert_eq!(decode(config, &edges, leading_only), (sent.clone(), vec![]));
+                assert_eq!(
+                    decode(settings, &edges, leading_only),
+                    (sent.clone(), vec![])
+                );
             }
         }
     }
@@ -82,12 +85,15 @@ fn every_format_comes_back_exactly_in_both_polarities_and_from_leading_edges_alo
 #[test]
 fn cppm_carries_1_to_16_channels() {
     for channels in 1..=16 {
-        let mut config = config(Format::Cppm, MHZ);
-        config.channels = Some(channels);
-        let (sent, edges) = signal(config, 1, 10, 2);
-        assert_eq!(decode(config, &edges, false).0, sent);
-        config.channels = None;
-        assert_eq!(decode(config, &edges, false), (sent[2..].to_vec(), vec![]));
+        let mut settings = settings(Format::Cppm, MHZ);
+        settings.channels = Some(channels);
+        let (sent, edges) = signal(settings, 1, 10, 2);
+        assert_eq!(decode(settings, &edges, false).0, sent);
+        settings.channels = None;
+        assert_eq!(
+            decode(settings, &edges, false),
+            (sent[2..].to_vec(), vec![])
+        );
     }
 }
 
@@ -102,7 +108,7 @@ fn intervals_come_back_within_one_tick_through_any_wrapping_timer() {
         (Timer::DOWN_32, 1 << 32, true, 168_000_000),
     ];
     for format in FORMATS {
-        let (sent, edges) = signal(config(format, 1_000 * MHZ), 1_000, 300, 3);
+        let (sent, edges) = signal(settings(format, 1_000 * MHZ), 1_000, 300, 3);
         for (mut timer, turn, down, hz) in timers.clone() {
             let mut capture = |nanos: u64| {
                 let count = (turn - 100 + nanos * u64::from(hz) / 1_000_000_000) % turn;
@@ -116,7 +122,7 @@ fn intervals_come_back_within_one_tick_through_any_wrapping_timer() {
                     ..e
                 })
                 .collect();
-            let (frames, faults) = decode(config(format, hz), &seen, false);
+            let (frames, faults) = decode(settings(format, hz), &seen, false);
             assert_eq!(
                 (frames.len(), faults),
                 (sent.len(), vec![]),
@@ -133,16 +139,16 @@ fn intervals_come_back_within_one_tick_through_any_wrapping_timer() {
 }
 
 /// The damage at `at` is reported near it, costs few frames, and changes none.
-fn assert_contained(config: Config, sent: &Sent, edges: &[Edge], at: u64, leading_only: bool) {
-    let (frames, faults) = decode(config, edges, leading_only);
+fn assert_contained(settings: Settings, sent: &Sent, edges: &[Edge], at: u64, leading_only: bool) {
+    let (frames, faults) = decode(settings, edges, leading_only);
     let case = format!(
         "{:?}, damage at {at}, leading edges only: {leading_only}",
-        config.format
+        settings.format
     );
     assert!(!faults.is_empty(), "no fault: {case}");
     for fault in faults {
         assert!(
-            fault.at.abs_diff(at) <= 2 * u64::from(config.cycle),
+            fault.at.abs_diff(at) <= 2 * u64::from(settings.cycle),
             "{fault}: {case}"
         );
     }
@@ -166,14 +172,14 @@ fn any_lost_edge_or_pulse_is_a_fault_and_shifts_nothing() {
         .into_iter()
         .flat_map(|f| (0..20).map(move |seed| (f, seed)))
     {
-        let config = config(format, MHZ);
-        let (sent, edges) = signal(config, 1, 8, seed);
+        let settings = settings(format, MHZ);
+        let (sent, edges) = signal(settings, 1, 8, seed);
         for index in (0..edges.len()).filter(|&i| (sent[2].0..sent[4].0).contains(&edges[i].at)) {
             let at = edges[index].at;
-            assert_contained(config, &sent, &without(&edges, index, 1), at, false);
+            assert_contained(settings, &sent, &without(&edges, index, 1), at, false);
             if index % 2 == 0 {
-                assert_contained(config, &sent, &without(&edges, index, 2), at, false);
-                assert_contained(config, &sent, &without(&edges, index, 2), at, true);
+                assert_contained(settings, &sent, &without(&edges, index, 2), at, false);
+                assert_contained(settings, &sent, &without(&edges, index, 2), at, true);
             }
         }
     }
@@ -185,13 +191,13 @@ fn any_extra_pulse_is_a_fault_and_shifts_nothing() {
         .into_iter()
         .flat_map(|f| (0..3).map(move |seed| (f, seed)))
     {
-        let config = config(format, MHZ);
-        let (sent, edges) = signal(config, 1, 8, seed);
+        let settings = settings(format, MHZ);
+        let (sent, edges) = signal(settings, 1, 8, seed);
         for at in (sent[3].0..sent[4].0).step_by(13) {
-            for width in [3, config.pulse.into()] {
+            for width in [3, settings.pulse.into()] {
                 if let Some(damaged) = with_spike(&edges, at, width) {
-                    assert_contained(config, &sent, &damaged, at, false);
-                    assert_contained(config, &sent, &damaged, at, true);
+                    assert_contained(settings, &sent, &damaged, at, false);
+                    assert_contained(settings, &sent, &damaged, at, true);
                 }
             }
         }
@@ -201,11 +207,11 @@ fn any_extra_pulse_is_a_fault_and_shifts_nothing() {
 #[test]
 fn polling_changes_only_when_results_come() {
     for format in FORMATS {
-        let config = config(format, MHZ);
+        let settings = settings(format, MHZ);
         let mut rng = rng(4);
-        let (_, mut edges) = signal(config, 1, 400, 4);
+        let (_, mut edges) = signal(settings, 1, 400, 4);
         edges.retain(|_| rng.random_range(0..60) != 0);
-        let (mut plain, mut polled) = (Decoder::new(config), Decoder::new(config));
+        let (mut plain, mut polled) = (Decoder::new(settings), Decoder::new(settings));
         let (mut expected, mut got, mut last) = (Vec::new(), Vec::new(), edges[0].at);
         for &edge in &edges {
             if edge != edges[0] {
@@ -225,19 +231,19 @@ fn polling_changes_only_when_results_come() {
 #[test]
 fn the_wrong_polarity_gives_no_frame() {
     for format in FORMATS {
-        let mut config = config(format, MHZ);
-        let (_, edges) = signal(config, 1, 50, 5);
-        config.polarity = Polarity::Inverted;
-        assert_eq!(decode(config, &edges, false).0, []);
+        let mut settings = settings(format, MHZ);
+        let (_, edges) = signal(settings, 1, 50, 5);
+        settings.polarity = Polarity::Inverted;
+        assert_eq!(decode(settings, &edges, false).0, []);
     }
 }
 
 #[test]
 fn a_last_fixed_rate_frame_needs_no_closing_sync() {
-    let config = config(Format::TwoChannel, MHZ);
-    let (sent, edges) = signal(config, 1, 3, 6);
+    let settings = settings(Format::TwoChannel, MHZ);
+    let (sent, edges) = signal(settings, 1, 3, 6);
     assert_eq!(
-        decode(config, &edges[..edges.len() - 4], false),
+        decode(settings, &edges[..edges.len() - 4], false),
         (sent, vec![])
     );
 }
@@ -245,7 +251,7 @@ fn a_last_fixed_rate_frame_needs_no_closing_sync() {
 #[test]
 fn the_encoder_refuses_what_cannot_be_received() {
     let refusal = |format, values: &[u32]| {
-        let mut encoder = Encoder::new(Config::new(format, MHZ), 7);
+        let mut encoder = Encoder::new(Settings::new(format, MHZ), 7);
         let error = encoder.frame(values).err();
         assert_eq!(encoder.next_at(), 7);
         error

@@ -54,9 +54,9 @@ fn the_ppm_signals_hold() {
     ] {
         for (content, edges) in rows(code) {
             let values = numbers(&content);
-            let mut config = ppm::Config::new(format, 1_000_000);
-            config.channels = Some(values.len() as u8);
-            let mut encoder = ppm::Encoder::new(config, START);
+            let mut settings = ppm::Settings::new(format, 1_000_000);
+            settings.channels = Some(values.len() as u8);
+            let mut encoder = ppm::Encoder::new(settings, START);
             let sent: Vec<_> = encoder
                 .frame(&values)
                 .unwrap()
@@ -64,7 +64,7 @@ fn the_ppm_signals_hold() {
                 .collect();
             assert_eq!(sent, edges);
 
-            let mut decoder = ppm::Decoder::new(config);
+            let mut decoder = ppm::Decoder::new(settings);
             decoder.poll(0);
             assert!(edges.iter().all(|&edge| decoder.edge(edge).is_none()));
             assert_eq!(decoder.finish(100_000).unwrap().unwrap().channels(), values);
@@ -100,7 +100,7 @@ fn the_pcm_signals_hold() {
             .word(word)
             .collect();
         assert_eq!(sent, edges);
-        let mut decoder = pcm::Decoder::new(pcm::Config::DEFAULT);
+        let mut decoder = pcm::Decoder::new(pcm::Settings::DEFAULT);
         let received = edges.iter().find_map(|&edge| decoder.edge(edge));
         assert_eq!(received.unwrap().unwrap().word, word);
     }

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use ppm_pcm::ppm::{Calibration, Config, Decoder, Encoder, Format, Frame, Resampler};
+use ppm_pcm::ppm::{Calibration, Decoder, Encoder, Format, Frame, Resampler, Settings};
 use ppm_pcm::{Deglitch, Edge, Level, Timer};
 use rand::RngExt;
 
@@ -10,9 +10,9 @@ use crate::rng;
 
 /// Fetal frames whose first value rises by one tick in every 1,000 and whose second falls by three.
 fn ramp() -> Vec<Frame> {
-    let config = Config::new(Format::Fetal, 1_000_000);
+    let settings = Settings::new(Format::Fetal, 1_000_000);
     let (mut encoder, mut decoder, mut rng) =
-        (Encoder::new(config, 0), Decoder::new(config), rng(1));
+        (Encoder::new(settings, 0), Decoder::new(settings), rng(1));
     let mut frames = Vec::new();
     while encoder.next_at() < 400_000 {
         let rise = (encoder.next_at() / 1_000) as u32;

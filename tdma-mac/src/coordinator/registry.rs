@@ -13,6 +13,10 @@ use crate::SLOT_MILLIS;
 impl<const MOTES: usize> Coordinator<MOTES> {
     /// Adds a mote to the round. For one that is in it already, sets its channels and mode, and has
     /// it send again what a new host needs in order to time its samples.
+    ///
+    /// # Errors
+    /// If no channel is named, the address is the broadcast address, or a new mote finds the table
+    /// full or the channel overloaded.
     pub fn register(&mut self, mote: MoteId, channels: Csw, mode: Mode) -> Result<Csw, Refusal> {
         let channels = usable(channels)?;
         if mote == MoteId::BROADCAST {
@@ -42,6 +46,9 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     }
 
     /// Takes a mote out of the round, and returns the channels that it had.
+    ///
+    /// # Errors
+    /// If it is not registered.
     pub fn deregister(&mut self, mote: MoteId) -> Result<Csw, Refusal> {
         let (mut kept, mut cursor, mut released) = (0, self.cursor, None);
         for index in 0..self.count {
@@ -66,6 +73,9 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     }
 
     /// Has a mote sample these channels and no others.
+    ///
+    /// # Errors
+    /// If the mote is not registered, or `channels` holds only the extension bit.
     pub fn select(&mut self, mote: MoteId, channels: Csw) -> Result<Csw, Refusal> {
         let channels = if channels.is_empty() {
             channels
@@ -81,6 +91,9 @@ impl<const MOTES: usize> Coordinator<MOTES> {
 
     /// Sets the rate of some of a mote's channels. A mote can have six different rates and forms of
     /// sending at once; a seventh is refused as [`Refusal::Full`].
+    ///
+    /// # Errors
+    /// If the mote is not registered, no channel is named, or it has six settings already.
     pub fn set_rate(&mut self, mote: MoteId, channels: Csw, rate: Rate) -> Result<Csw, Refusal> {
         let channels = usable(channels)?;
         self.change(mote, channels, |member| {
@@ -89,6 +102,9 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     }
 
     /// Chooses how much of these channels a mote sends.
+    ///
+    /// # Errors
+    /// As for [`set_rate`](Self::set_rate).
     pub fn set_sending(
         &mut self,
         mote: MoteId,
@@ -103,6 +119,9 @@ impl<const MOTES: usize> Coordinator<MOTES> {
 
     /// Sets the slot of all classic motes, within [`SLOT_MILLIS`]. Each keeps its old slot until it
     /// has confirmed a shorter one.
+    ///
+    /// # Errors
+    /// If the length is outside that range.
     pub fn set_slot(&mut self, millis: u16) -> Result<Csw, Refusal> {
         if !SLOT_MILLIS.contains(&millis) {
             return Err(Refusal::Invalid);

@@ -43,6 +43,7 @@ pub enum Event {
     /// A beat, which lies a little in the past.
     Beat(Beat),
     /// The start of an episode.
+    #[non_exhaustive]
     Alarm {
         /// What happened.
         alarm: Alarm,

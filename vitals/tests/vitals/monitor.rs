@@ -16,7 +16,7 @@ fn feed(monitor: &mut Monitor, samples: &[i32]) -> (Vec<Alarm>, Vec<f64>) {
     let events = samples.iter().flat_map(|&sample| monitor.push(sample));
     events
         .filter_map(|event| match event {
-            Event::Alarm { alarm, sample } => Some((alarm, sample as f64 / 200.0)),
+            Event::Alarm { alarm, sample, .. } => Some((alarm, sample as f64 / 200.0)),
             _ => None,
         })
         .unzip()

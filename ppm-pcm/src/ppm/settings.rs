@@ -37,11 +37,11 @@ impl Limits {
     }
 }
 
-/// The timing of a PPM link, in ticks. Start from [`Config::new`] and change what differs.
+/// The timing of a PPM link, in ticks. Start from [`Settings::new`] and change what differs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
-pub struct Config {
+pub struct Settings {
     /// The layout of a cycle.
     pub format: Format,
     /// Whether pulses are high or low.
@@ -63,7 +63,7 @@ pub struct Config {
     pub cycle: u32,
 }
 
-impl Config {
+impl Settings {
     /// The nominal timing of `format` for a timer that ticks `tick_hz` times a second.
     pub const fn new(format: Format, tick_hz: u32) -> Self {
         let (pulse, widths, values, sync, cycle) = match format {
