@@ -2,8 +2,12 @@
 #![no_main]
 
 use am_framing::Generation;
+use am_framing::codec::ForwarderCodec;
 use am_framing::forwarder::{self, Decoder, Error, Handshake, Peer, Platform};
+use bytes::BytesMut;
 use libfuzzer_sys::fuzz_target;
+use motewire_fuzz::{is_a_name, reads_well, through_codec};
+use tokio_util::codec::Encoder;
 
 /// What was sent, and how the handshake ended.
 fn run(mut side: Handshake, stream: &[u8], chunk: usize) -> (Vec<u8>, Result<Option<Peer>, Error>) {
@@ -23,6 +27,23 @@ fn run(mut side: Handshake, stream: &[u8], chunk: usize) -> (Vec<u8>, Result<Opt
         let rest = stream[sent.len()..].strip_prefix(&again[..]).unwrap();
         assert_eq!(decoder.is_mid_packet(), !rest.is_empty());
         assert!(rest.first().is_none_or(|&len| rest.len() <= len.into()));
+
+        let mut by_codec = BytesMut::new();
+        for item in through_codec(ForwarderCodec::new(), &stream[sent.len()..], chunk) {
+            match item {
+                Ok(packet) => ForwarderCodec::new()
+                    .encode(&packet[..], &mut by_codec)
+                    .unwrap(),
+                Err(_) => by_codec.extend([0]),
+            }
+        }
+        assert_eq!(by_codec, again);
+        let layout = peer.platform.and_then(Platform::layout);
+        assert!(layout.is_none_or(|layout| layout.generation() == peer.generation));
+    }
+    if let Err(error) = end {
+        reads_well(error);
+        is_a_name(error.name());
     }
     (sent, end)
 }

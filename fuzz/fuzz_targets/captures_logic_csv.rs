@@ -1,7 +1,7 @@
 //! Any text as a table, alone and under the headings that instruments write.
 #![no_main]
 
-mod logic;
+use motewire_fuzz::logic;
 
 const HEADINGS: [&str; 6] = [
     "",

@@ -2,7 +2,7 @@
 //! plain reading of them does.
 #![no_main]
 
-mod logic;
+use motewire_fuzz::logic;
 
 use motewire_captures::logic::Edge;
 

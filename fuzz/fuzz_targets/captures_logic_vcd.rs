@@ -1,7 +1,7 @@
 //! Any text as a value change dump, with and without a sound header.
 #![no_main]
 
-mod logic;
+use motewire_fuzz::logic;
 
 const HEADER: &[u8] =
     b"$timescale 1us $end $var wire 1 ! a $end $var reg 3 b v $end $var real 64 r x $end\n";

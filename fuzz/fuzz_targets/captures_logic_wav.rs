@@ -1,7 +1,7 @@
 //! Any chunks as a WAV file, and any samples in any encoding.
 #![no_main]
 
-mod logic;
+use motewire_fuzz::logic;
 
 libfuzzer_sys::fuzz_target!(|input: (bool, u8, u8, u32, &[u8])| {
     let (float, channels, width, rate, bytes) = input;

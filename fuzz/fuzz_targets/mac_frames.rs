@@ -13,6 +13,7 @@ use cdtp::{
     BootId, Channel, Csw, MAX_PAYLOAD, Message, Mode, MoteId, Rate, Record, Request, Response,
 };
 use libfuzzer_sys::fuzz_target;
+use motewire_fuzz::reads_well;
 use tdma_mac::host::{Event, Home, MoteEvent, Ward};
 use tdma_mac::{ChannelSettings, Coordinator, Instant, Micros, Mote, MoteSettings, Triage};
 
@@ -28,8 +29,15 @@ enum Step<'a> {
     ToMote(u8, &'a [u8]),
     ToCoordinator(&'a [u8]),
     FromHost(u16, &'a [u8]),
-    MoteSends { heard: bool, flip: Option<(u8, u8)> },
-    CoordinatorSends { heard: bool },
+    MoteSends {
+        heard: bool,
+        flip: Option<(u8, u8)>,
+    },
+    CoordinatorSends {
+        heard: bool,
+    },
+    /// Four turns of a real exchange, in which the frames are lost whose bits are set.
+    Exchange(u8),
 }
 
 struct World {
@@ -142,6 +150,18 @@ impl World {
                     self.tell_coordinator(&frame);
                 }
             }
+            Step::Exchange(lost) => {
+                for turn in 0..4 {
+                    let heard = |side: u8| lost >> (2 * turn + side) & 1 == 0;
+                    self.now = self.now.max(self.coordinator.deadline());
+                    self.step(Step::CoordinatorSends { heard: heard(0) });
+                    self.step(Step::MoteSends {
+                        heard: heard(1),
+                        flip: None,
+                    });
+                    self.check_outputs();
+                }
+            }
             Step::CoordinatorSends { heard } => {
                 if let Some(request) = self.coordinator.poll_transmit(self.now) {
                     assert!(
@@ -178,6 +198,8 @@ impl World {
             };
             let (channel, first, count) = match event {
                 MoteEvent::Samples(samples) => {
+                    assert_eq!(samples.time_of(0), samples.time);
+                    assert!(samples.time_of(samples.values.len() - 1) >= samples.time);
                     (samples.channel, samples.first, samples.values.len() as u64)
                 }
                 MoteEvent::Gap(gap) => (gap.channel, gap.first, gap.count),
@@ -201,14 +223,20 @@ impl World {
 fuzz_target!(|input: (u8, u8, u64, Vec<Step<'_>>)| {
     let (flags, payload, start, steps) = input;
     let mut settings = MoteSettings::new(ID, BootId(1));
-    settings.max_payload = 28 + payload % 89;
+    settings.max_payload = 28 + payload % 90;
     settings.mode = if flags & 1 == 0 {
         Mode::Adaptive
     } else {
         Mode::Classic
     };
     let ecg = ChannelSettings::new(Channel::ECG, Rate::hz::<200>());
-    let mut mote = Mote::new(settings, [ecg], vec![0; 512 << (flags >> 6)]).unwrap();
+    let mut mote = match Mote::new(settings, [ecg], vec![0; 512 << (flags >> 6)]) {
+        Ok(mote) => mote,
+        Err(error) => {
+            assert!(settings.max_payload > 116);
+            return reads_well(error);
+        }
+    };
     let triage = (flags & 2 != 0).then(|| Triage::new(&mut mote, Default::default()).unwrap());
     let now = Instant::from_micros(start >> 1);
     let mut coordinator = Coordinator::new(now, Default::default());
@@ -226,7 +254,7 @@ fuzz_target!(|input: (u8, u8, u64, Vec<Step<'_>>)| {
         taken: 0,
         reselected: false,
     };
-    for step in steps {
+    for step in steps.into_iter().take(200) {
         world.step(step);
         world.check_outputs();
     }

@@ -2,7 +2,8 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use ppm_pcm::ppm::{Config, Decoder, Format};
+use motewire_fuzz::{is_a_name, reads_well};
+use ppm_pcm::ppm::{Decoder, Format, Settings};
 use ppm_pcm::{Edge, Level};
 
 fuzz_target!(|input: (u8, u8, Vec<(u16, u8)>)| {
@@ -13,9 +14,9 @@ fuzz_target!(|input: (u8, u8, Vec<(u16, u8)>)| {
         Format::Fetal,
         Format::Cppm,
     ][usize::from(format % 4)];
-    let mut config = Config::new(format, 62_500);
-    config.channels = (channels < 17).then_some(channels);
-    let (mut plain, mut polled) = (Decoder::new(config), Decoder::new(config));
+    let mut settings = Settings::new(format, 62_500);
+    settings.channels = (channels < 17).then_some(channels);
+    let (mut plain, mut polled) = (Decoder::new(settings), Decoder::new(settings));
     let (mut results, mut with_polls, mut edges) = (Vec::new(), Vec::new(), Vec::new());
     let mut edge = Edge {
         at: 1_000,
@@ -42,9 +43,14 @@ fuzz_target!(|input: (u8, u8, Vec<(u16, u8)>)| {
     results.extend(plain.finish(edge.at + 1_000));
     with_polls.extend(polled.finish(edge.at + 1_000));
     assert_eq!(results, with_polls);
+    if let Some(Err(fault)) = results.iter().rfind(|result| result.is_err()) {
+        assert!(fault.at <= edge.at);
+        reads_well(fault);
+        is_a_name(fault.error.name());
+    }
 
     for frame in results.iter().flatten() {
-        let limits = config.value_limits.min..=config.value_limits.max;
+        let limits = settings.value_limits.min..=settings.value_limits.max;
         assert!(frame.channels().iter().all(|value| limits.contains(value)));
         let on_the_line = |run: &[Edge]| {
             frame.channels().iter().enumerate().all(|(index, &value)| {

@@ -3,18 +3,20 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use ppm_pcm::pcm::{Config, Decoder, Encoder, Word};
+use ppm_pcm::pcm::{Decoder, Encoder, Settings, Word};
 use ppm_pcm::{Edge, Level, Polarity};
 
-type Input = (bool, u16, [u8; 2], [i8; 56], Vec<(u8, u8)>);
+type Input = ([bool; 3], u16, [u8; 2], [i8; 56], Vec<(u8, u8)>);
 
 fuzz_target!(|input: Input| {
-    let (pulses, tau, [address, data], shifts, noise) = input;
+    let ([pulses, knows_tau, finishes], tau, [address, data], shifts, noise) = input;
     let (tau, word) = (
         u32::from(tau) + 200,
         Word::new(address & 0x7f, data).unwrap(),
     );
-    let mut decoder = Decoder::new(Config::DEFAULT);
+    let mut settings = Settings::DEFAULT;
+    settings.tau = knows_tau.then_some(tau);
+    let mut decoder = Decoder::new(settings);
     let mut feed = |edge: Edge| {
         if pulses {
             decoder.pulse(edge.at)
@@ -46,13 +48,15 @@ fuzz_target!(|input: Input| {
         })
         .or(last);
     }
+    let end = encoder.next_at();
+    let ended = if finishes {
+        decoder.finish(end)
+    } else {
+        decoder.poll(end)
+    };
+    let received = ended.or(last).unwrap().unwrap().word;
     assert_eq!(
-        decoder
-            .poll(encoder.next_at())
-            .or(last)
-            .unwrap()
-            .unwrap()
-            .word,
-        word
+        (received.address(), received.data()),
+        (address & 0x7f, data)
     );
 });

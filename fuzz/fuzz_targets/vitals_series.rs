@@ -50,9 +50,11 @@ fuzz_target!(|input: (u16, u32, Vec<i32>)| {
     samples.iter().for_each(|&x| window.push(x as u16));
     let variability = window.variability();
     assert_eq!(variability.sdnn_ms().is_some(), variability.count() > 1);
-    assert!(
-        window
-            .spectrum()
-            .is_none_or(|s| s.hf_ms2().0 == 0 || s.lf_hf().is_some())
-    );
+    if let Some(sdnn) = variability.sdnn_ms() {
+        assert_eq!(sdnn.to_string().parse(), Ok(f64::from(sdnn)));
+    }
+    if let Some(spectrum) = window.spectrum() {
+        assert!(spectrum.hf_ms2().0 == 0 || spectrum.lf_hf().is_some());
+        assert!(spectrum.hf_ms2().0 == 0 || spectrum.density().any(|power| power.0 > 0));
+    }
 });
