@@ -12,8 +12,8 @@ use anyhow::Context;
 use motewire_conformance::{Error, Report, Settings, Suite, check, check_forwarder};
 use motewire_gateway::Source;
 
-use crate::link::session::{self, note};
-use crate::outcome::Outcome;
+use crate::link::session;
+use crate::outcome::{Outcome, note};
 use crate::output::{refuse_dash, refuse_to_replace};
 pub use args::Args;
 use print::Printer;

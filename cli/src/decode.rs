@@ -4,11 +4,10 @@ mod air;
 pub mod input;
 mod pasted;
 mod probe;
-
 mod ship;
 mod wire;
 
-use std::io::{self, BufWriter, Read, StdoutLock};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -21,7 +20,7 @@ use wire::Wire;
 /// Bytes read at a time, and the most that are held back to see what they are.
 const CHUNK: usize = 128 * 1024;
 
-type Printer = report::Printer<BufWriter<StdoutLock<'static>>>;
+type Printer<'a> = report::Printer<BufWriter<&'a mut dyn Write>>;
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -73,14 +72,18 @@ enum Format {
 }
 
 pub fn run(args: Args) -> anyhow::Result<Outcome> {
-    let mut input = Input::open(&args.file)?;
-    let out = BufWriter::with_capacity(CHUNK, io::stdout().lock());
+    convert(&args, Input::open(&args.file)?, &mut io::stdout().lock())
+}
+
+/// Does the command's work on any input and output.
+pub fn convert(args: &Args, mut input: Input, out: &mut dyn Write) -> anyhow::Result<Outcome> {
+    let out = BufWriter::with_capacity(CHUNK, out);
     let mut printer = if args.summary {
         Printer::counting(out, args.report)
     } else {
         Printer::new(out, args.report)
     };
-    let result = decode(&args, &mut input, &mut printer);
+    let result = decode(args, &mut input, &mut printer);
     let counts = printer.counts();
     if args.summary && (result.is_ok() || counts.packets > 0) {
         printer.summary()?;

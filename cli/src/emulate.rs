@@ -15,8 +15,8 @@ use motewire_gateway::emulate::{Counts, Emulator, Fault};
 use serde_json::json;
 use tokio::net::TcpListener;
 
-use crate::link::session::{self, Stop, note};
-use crate::outcome::{Outcome, printable};
+use crate::link::session::{self, Stop};
+use crate::outcome::{Outcome, note, printable};
 use crate::report::counted;
 use args::Kind;
 use device::Device;

@@ -13,7 +13,7 @@ use motewire_captures::text::{Lines, MAX_LINE};
 use serde_json::Value;
 
 use crate::decode::input::Input;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, note};
 use crate::report::{LayoutChoice, counted};
 use fields::Fields;
 
@@ -33,11 +33,16 @@ pub struct Args {
     hex: bool,
 }
 
-pub fn run(args: Args) -> anyhow::Result<Outcome> {
-    let mut input = Input::open(&args.file)?;
+pub fn run(mut args: Args) -> anyhow::Result<Outcome> {
+    args.hex |= io::stdout().is_terminal();
+    convert(&args, Input::open(&args.file)?, &mut io::stdout().lock())
+}
+
+/// Does the command's work on any input and output.
+pub fn convert(args: &Args, mut input: Input, out: &mut dyn Write) -> anyhow::Result<Outcome> {
     let mut encoder = Encoder {
-        hex: args.hex || io::stdout().is_terminal(),
-        out: BufWriter::new(io::stdout().lock()),
+        hex: args.hex,
+        out: BufWriter::new(out),
         forced: args.layout.forced(),
         generation: None,
         waiting: Vec::new(),
@@ -47,19 +52,12 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
     let result = encoder.encode(&mut input);
     encoder.out.flush()?;
     result.with_context(|| input.name().to_owned())?;
-    // The results are out, whether or not the notes can be shown.
     if encoder.skipped > 0 {
-        let _ = writeln!(
-            io::stderr(),
-            "note: skipped {} with no serial bytes",
-            counted(encoder.skipped, "line")
-        );
+        let lines = counted(encoder.skipped, "line");
+        note(format_args!("note: skipped {lines} with no serial bytes"));
     }
     if encoder.written == 0 {
-        let _ = writeln!(
-            io::stderr(),
-            "note: the input has no packet, ack or SHIP frame"
-        );
+        note("note: the input has no packet, ack or SHIP frame");
         return Ok(Outcome::Failed);
     }
     Ok(Outcome::Done)

@@ -20,7 +20,7 @@ use motewire_captures::recording::{self, Reader, Skipped};
 use serde_json::json;
 
 use crate::decode::input::Input;
-use crate::link::session::note;
+use crate::outcome::note;
 use crate::outcome::{Outcome, printable};
 use crate::report::{self, counted};
 use files::Files;

@@ -22,8 +22,8 @@ use motewire_gateway::{Connection, Settings};
 use tdma_mac::host::Command;
 use tokio::net::TcpListener;
 
-use crate::link::session::{self, Stop, note};
-use crate::outcome::Outcome;
+use crate::link::session::{self, Stop};
+use crate::outcome::{Outcome, note};
 pub use args::Args;
 use args::Input;
 use board::{Board, Recording, Source, SourceState};

@@ -1,5 +1,6 @@
 //! How a command's result becomes the program's exit status.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -20,10 +21,16 @@ pub fn exit_code(result: anyhow::Result<Outcome>) -> ExitCode {
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             // With standard error gone too, the status is all that is left to say it.
-            let _ = writeln!(io::stderr(), "error: {}", printable(&format!("{error:#}")));
+            note(format_args!("error: {error:#}"));
             ExitCode::from(2)
         }
     }
+}
+
+/// Writes a line to standard error. If that fails there is nowhere to say so, and the results go on.
+pub fn note(text: impl Display) {
+    let line = printable(&text.to_string()) + "\n";
+    let _ = io::stderr().write_all(line.as_bytes());
 }
 
 /// Escapes control characters other than newlines, so that text from a file or a device cannot

@@ -12,7 +12,7 @@ const DISCONNECTED: &str = "disconnected";
 /// The states of a SHIP sensor, by name.
 pub const SHIP_SENSORS: [(&str, Sensor); 3] = [
     (ATTACHED, Sensor::Attached),
-    (DETACHED, Sensor::OffPatient),
+    (DETACHED, Sensor::Detached),
     (DISCONNECTED, Sensor::Disconnected),
 ];
 

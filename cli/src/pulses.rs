@@ -12,7 +12,6 @@ mod series;
 mod threshold;
 mod timing;
 
-use std::io::{self, Write};
 use std::ops::ControlFlow;
 
 use anyhow::Context;
@@ -22,7 +21,7 @@ use self::code::Code;
 use self::input::Line;
 use self::output::Output;
 use self::receiver::{Plan, Receiver};
-use crate::outcome::{Outcome, printable};
+use crate::outcome::{Outcome, note};
 use crate::output::{refuse_dash, refuse_to_replace};
 
 /// The decoders count nanoseconds.
@@ -70,7 +69,7 @@ fn examine(args: &Args, path: &std::path::Path) -> anyhow::Result<Outcome> {
                 Some(Code::Cppm) => "no frames found; --channels shows how they fail",
                 Some(_) => "no bit time found; give --tau if you know it",
             };
-            note(&format!("{line}: {missing}"));
+            note(format_args!("{line}: {missing}"));
             Ok(Outcome::Failed)
         }
     }
@@ -80,7 +79,7 @@ fn decode(line: &mut Line, plan: Plan, args: &Args) -> anyhow::Result<Outcome> {
     // A detected code has not been checked yet.
     args.check_against(plan.code)?;
     let mut output = Output::new(args, &plan, line)?;
-    note(&format!("{line}: {plan}"));
+    note(format_args!("{line}: {plan}"));
     let mut receiver = Receiver::new(&plan);
     let mut written = Ok(());
     let read = line.edges(|edge| {
@@ -99,12 +98,6 @@ fn decode(line: &mut Line, plan: Plan, args: &Args) -> anyhow::Result<Outcome> {
     let outcome = output.finish()?;
     read?;
     Ok(outcome)
-}
-
-/// Tells the user something that is not a result.
-fn note(text: &str) {
-    // The results matter more than a note that cannot be shown.
-    let _ = writeln!(io::stderr(), "{}", printable(text));
 }
 
 fn micros(nanos: impl Into<i64>) -> f64 {

@@ -18,7 +18,7 @@ pub use line::Line;
 pub use options::{LayoutChoice, Options, byte};
 pub use payloads::ship_messages;
 
-use crate::outcome::printable;
+use crate::outcome::note;
 
 /// Where something was found. The default is nowhere in particular.
 #[derive(Debug, Clone, Copy, Default)]
@@ -230,8 +230,7 @@ impl<W: Write> Printer<W> {
         if !self.hinted.contains(&topic) {
             self.hinted.push(topic);
             self.flush()?;
-            // A hint that cannot be shown must not stop the results.
-            let _ = writeln!(io::stderr(), "note: {}", printable(&text.to_string()));
+            note(format_args!("note: {text}"));
         }
         Ok(())
     }

@@ -90,7 +90,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (adaptive, limit) = (most_motes(&ward, delay)?, channel_limit(&ward, delay));
         ward.mode = Mode::Classic;
         let published = most_motes(&ward, delay)?;
-        ward.slot_millis = 65;
+        ward.slot_ms = 65;
         let shortest = most_motes(&ward, delay)?;
         println!("| {name} | {seconds} s | {published} | {shortest} | {adaptive} | {limit} |");
     }

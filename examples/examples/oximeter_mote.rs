@@ -12,7 +12,7 @@ use tdma_mac::{ChannelSettings, Instant, Micros, Mote, MoteSettings, SampleClock
 fn uart_bytes(second: u64) -> Result<Vec<u8>, mp506_ship::Error> {
     let mut reading = mp506_ship::Oximetry::new(97, 70 + second as u16)?;
     match second {
-        3 => reading = reading.with_sensor(Sensor::OffPatient),
+        3 => reading = reading.with_sensor(Sensor::Detached),
         6.. => return Ok(Vec::new()),
         _ => {}
     }
@@ -24,7 +24,7 @@ fn uart_bytes(second: u64) -> Result<Vec<u8>, mp506_ship::Error> {
 /// The firmware's glue between the two protocols.
 fn as_sample(reading: mp506_ship::Oximetry) -> Oximetry {
     match (reading.sensor(), reading.spo2(), reading.pulse_rate()) {
-        (Sensor::OffPatient, ..) => Oximetry::Detached,
+        (Sensor::Detached, ..) => Oximetry::Detached,
         (Sensor::Disconnected, ..) => Oximetry::Disconnected,
         (_, Some(spo2), Some(pulse_rate)) => Oximetry::Valid { spo2, pulse_rate },
         _ => Oximetry::NoReading,

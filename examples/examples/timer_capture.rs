@@ -6,11 +6,11 @@
 
 use std::io::{self, Write};
 
-use ppm_pcm::ppm::{Calibration, Config, Decoder, Encoder, Format, Frame};
+use ppm_pcm::ppm::{Calibration, Decoder, Encoder, Format, Frame, Settings};
 use ppm_pcm::{Edge, Fault, Level, Timer};
 
 const TICK_HZ: u32 = 1_250_000;
-const CONFIG: Config = Config::new(Format::Fetal, TICK_HZ);
+const SETTINGS: Settings = Settings::new(Format::Fetal, TICK_HZ);
 /// This sensor's pressure, in tenths of a mmHg: 0 at 600 us and 100 mmHg at 1,000 us.
 const PRESSURE: Calibration = Calibration::through((750, 0), (1_250, 1_000)).unwrap();
 
@@ -31,7 +31,7 @@ impl Receiver {
     const fn new() -> Self {
         Self {
             timer: Timer::DOWN_16,
-            decoder: Decoder::new(CONFIG),
+            decoder: Decoder::new(SETTINGS),
         }
     }
 
@@ -51,7 +51,7 @@ impl Receiver {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let mut transmitter = Encoder::new(CONFIG, 100);
+    let mut transmitter = Encoder::new(SETTINGS, 100);
     let mut edges = Vec::new();
     for step in 0..8 {
         edges.extend(transmitter.frame(&[800 + 25 * step, 1_000])?);

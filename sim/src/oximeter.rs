@@ -23,7 +23,7 @@ pub(crate) fn through_ship(shown: Oximetry, decoder: &mut ship::Decoder) -> Oxim
     let stale = |sensor| ship::Oximetry::new(97, 70).map(|reading| reading.with_sensor(sensor));
     let reading = match shown {
         Oximetry::Valid { spo2, pulse_rate } => ship::Oximetry::new(spo2, pulse_rate),
-        Oximetry::Detached => stale(Sensor::OffPatient),
+        Oximetry::Detached => stale(Sensor::Detached),
         _ => stale(Sensor::Disconnected),
     };
     let mut wire = [0; ship::MAX_FRAME];
@@ -42,7 +42,7 @@ pub(crate) fn through_ship(shown: Oximetry, decoder: &mut ship::Decoder) -> Oxim
                 continue;
             };
             read = match (now.sensor(), now.spo2().zip(now.pulse_rate())) {
-                (Sensor::OffPatient, _) => Oximetry::Detached,
+                (Sensor::Detached, _) => Oximetry::Detached,
                 (Sensor::Disconnected, _) => Oximetry::Disconnected,
                 (_, Some((spo2, pulse_rate))) => Oximetry::Valid { spo2, pulse_rate },
                 (_, None) => Oximetry::NoReading,

@@ -32,7 +32,7 @@ pub struct Settings {
     /// The longest message, from 28 to 116 bytes. Behind a BaseStation it is at most 114.
     pub max_payload: u8,
     /// The classic slot in milliseconds, from 65 to 200.
-    pub slot_millis: u16,
+    pub slot_ms: u16,
     /// How often an adaptive mote is visited while the channel has room: 0.05 to 10 s.
     pub period: Duration,
     /// The time that a node needs before each frame that it sends, up to 20 ms.
@@ -153,7 +153,7 @@ impl Default for Settings {
             reduction: None,
             buffer: 4096,
             max_payload: 116,
-            slot_millis: 200,
+            slot_ms: 200,
             period: Duration::from_millis(1500),
             handling: Duration::from_millis(1),
             station: Station::Receiver,
@@ -200,7 +200,7 @@ impl Settings {
             "from 28 to 116 bytes",
         )?;
         require(
-            tdma_mac::SLOT_MILLIS.contains(&self.slot_millis),
+            tdma_mac::SLOT_MS.contains(&self.slot_ms),
             "the slot",
             "from 65 to 200 ms",
         )?;

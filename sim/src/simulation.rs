@@ -47,7 +47,7 @@ impl Simulation {
             Csw::ECG
         };
         let slot = (settings.mode == Mode::Classic || settings.classic_motes > 0)
-            .then_some(Command::SetSlot(settings.slot_millis));
+            .then_some(Command::SetSlot(settings.slot_ms));
         for command in slot.into_iter().chain(
             settings
                 .ids()

@@ -14,7 +14,7 @@ pub use settings::CoordinatorSettings;
 
 use cdtp::{Csw, Message, MoteId, Notice, Poll, Request, Response, Status};
 
-use crate::{Instant, Micros, SLOT_MILLIS};
+use crate::{Instant, Micros, SLOT_MS};
 use member::Member;
 use notices::Notices;
 use schedule::Schedule;
@@ -74,7 +74,7 @@ pub struct Coordinator<const MOTES: usize> {
     /// Until then a mote may be sending.
     busy_until: Instant,
     schedule: Schedule,
-    slot_millis: u16,
+    slot_ms: u16,
     notices: Notices,
     status_at: Instant,
 }
@@ -83,15 +83,15 @@ impl<const MOTES: usize> Coordinator<MOTES> {
     /// A coordinator with no motes. It is silent for one longest slot, which an earlier life of it
     /// may have granted.
     pub fn new(now: Instant, settings: CoordinatorSettings) -> Self {
-        let slot_millis = *SLOT_MILLIS.end();
+        let slot_ms = *SLOT_MS.end();
         Self {
             members: [const { None }; MOTES],
             count: 0,
             cursor: 0,
             visit: None,
-            busy_until: now + settings.classic_slot(slot_millis),
+            busy_until: now + settings.classic_slot(slot_ms),
             schedule: Schedule::new(&settings),
-            slot_millis,
+            slot_ms,
             notices: Notices::default(),
             status_at: now,
             settings,
@@ -145,8 +145,7 @@ impl<const MOTES: usize> Coordinator<MOTES> {
                     idle.insert(Visit::new(now, self.schedule.allowance(member)))
                 }
             };
-            if let Some((transmit, wait)) =
-                visit.advance(now, member, &self.settings, self.slot_millis)
+            if let Some((transmit, wait)) = visit.advance(now, member, &self.settings, self.slot_ms)
             {
                 self.busy_until = now + wait;
                 return Some(transmit);

@@ -61,7 +61,7 @@ pub use radio::RadioTiming;
 pub use time::{Instant, Micros, SampleClock, TickCounter};
 
 /// The lengths that a classic slot may have, in milliseconds.
-pub const SLOT_MILLIS: core::ops::RangeInclusive<u16> = 65..=200;
+pub const SLOT_MS: core::ops::RangeInclusive<u16> = 65..=200;
 
 /// A classic mote's last frame ends this long before its slot does, counted from the poll's end.
 const SLOT_GUARD: Micros = Micros::from_millis(5);

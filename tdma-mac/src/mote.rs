@@ -21,7 +21,7 @@ use cdtp::{
     Channel, Coding, Csw, Id, MAX_PAYLOAD, Message, Mode, MoteId, Rate, Request, Sending, Turn,
 };
 
-use crate::{Instant, Micros, SLOT_MILLIS};
+use crate::{Instant, Micros, SLOT_MS};
 use answer::Slot;
 use outbox::Outbox;
 use sleep::Sleep;
@@ -98,7 +98,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
                 Coding::Lossless
             },
             // The shortest, since the coordinator may have shortened slots before this boot.
-            slot_length: Micros::from_millis(*SLOT_MILLIS.start()),
+            slot_length: Micros::from_millis(*SLOT_MS.start()),
             slot: None,
             reply: None,
             last_poll: None,

@@ -10,7 +10,7 @@ use motewire_captures::recording::{Entry, Parser};
 use motewire_conformance::{Capture, Report, Settings};
 
 use crate::decode::input::{Input, Kind};
-use crate::link::session::note;
+use crate::outcome::note;
 
 pub fn check(path: &Path, ignore_fcs: bool, settings: &Settings) -> anyhow::Result<Report> {
     let (mut input, mut capture) = (Input::open(path)?, Capture::new(settings));

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use motewire_conformance::{Case, Outcome, Report, Settings};
 use serde_json::{Value, json};
 
-use crate::link::session::note;
+use crate::outcome::note;
 
 pub struct Printer {
     json: bool,

@@ -34,21 +34,23 @@ pub struct Input {
 impl Input {
     /// Opens a file, or standard input for `-`.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        let (name, source, live): (_, Box<dyn Read>, _) = if path.as_os_str() == "-" {
-            ("standard input".to_owned(), Box::new(io::stdin()), true)
-        } else {
-            let name = path.display().to_string();
-            let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
-            let live = !file.metadata().is_ok_and(|metadata| metadata.is_file());
-            (name, Box::new(file), live)
-        };
-        Ok(Self {
-            name,
+        if path.as_os_str() == "-" {
+            return Ok(Self::new("standard input", io::stdin(), true));
+        }
+        let name = path.display().to_string();
+        let file = File::open(path).with_context(|| format!("cannot open {name}"))?;
+        let live = !file.metadata().is_ok_and(|metadata| metadata.is_file());
+        Ok(Self::new(&name, file, live))
+    }
+
+    pub fn new(name: &str, source: impl Read + 'static, live: bool) -> Self {
+        Self {
+            name: name.to_owned(),
             prefix: Cursor::default(),
-            source,
+            source: Box::new(source),
             live,
             ended: false,
-        })
+        }
     }
 
     pub fn name(&self) -> &str {

@@ -87,7 +87,7 @@ impl Ship {
                     };
                     printer.error(
                         Place::at(span.start),
-                        name(error),
+                        error.name(),
                         &format_args!("{error} ({len}){fix}"),
                     )?;
                 }
@@ -158,15 +158,4 @@ fn hold_frame(held: &mut VecDeque<Held>, frame: &Frame<'_>, counting: bool) -> u
         within: None,
     });
     end
-}
-
-fn name(error: Error) -> &'static str {
-    match error {
-        Error::Noise => "noise",
-        Error::TooLong => "too_long",
-        Error::Truncated => "truncated",
-        Error::BadEnd => "bad_end",
-        Error::BadCrc => "bad_crc",
-        _ => "malformed",
-    }
 }

@@ -8,8 +8,8 @@ use motewire_gateway::forwarder::{self, Counts, Event, Server};
 use motewire_gateway::{Event as SourceEvent, Source};
 use tokio::net::{TcpListener, TcpSocket};
 
-use super::session::{self, SourceArgs, Stop, note};
-use crate::outcome::Outcome;
+use super::session::{self, SourceArgs, Stop};
+use crate::outcome::{Outcome, note};
 use crate::report::{LayoutChoice, counted};
 
 /// Lines that may wait for standard error. Later ones are dropped, so that forwarding goes on.

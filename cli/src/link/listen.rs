@@ -12,8 +12,8 @@ use motewire_gateway::{Connection, Event, Hint, Received, Source};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 
-use super::session::{self, SourceArgs, Stop, note};
-use crate::outcome::{Outcome, printable};
+use super::session::{self, SourceArgs, Stop};
+use crate::outcome::{Outcome, note, printable};
 use crate::record::{self, Recorder};
 use crate::report::{self, Place, Printer, counted};
 

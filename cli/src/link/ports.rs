@@ -5,8 +5,7 @@ use std::io::{self, Write};
 use anyhow::Context;
 use serde_json::json;
 
-use super::session::note;
-use crate::outcome::{Outcome, printable};
+use crate::outcome::{Outcome, note, printable};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {

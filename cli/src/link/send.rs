@@ -9,9 +9,9 @@ use anyhow::{Context, bail};
 use motewire_gateway::{Connection, Delivery, Event, Hint, SendError, Sent, Settings, Source};
 use serde_json::json;
 
-use super::session::{self, Stop, note};
+use super::session::{self, Stop};
 use crate::numbers;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, note};
 use crate::report::LayoutChoice;
 
 #[derive(Debug, clap::Args)]

@@ -1,7 +1,6 @@
 //! What live commands share: a runtime, Ctrl-C, the choice of source, and notes.
 
-use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::time::Duration;
 
 use am_framing::{Generation, Layout};
@@ -9,7 +8,7 @@ use anyhow::Context;
 use motewire_gateway::{Connection, Event, Settings, Source};
 use tokio::sync::watch;
 
-use crate::outcome::{Outcome, printable};
+use crate::outcome::{Outcome, note};
 
 /// How long a command may take to end after Ctrl-C. It takes longer only if its output is blocked.
 const GRACE: Duration = Duration::from_secs(3);
@@ -182,10 +181,4 @@ pub fn or_local_forwarder(source: Option<Source>, layout: Option<Layout>) -> Sou
         ));
         source
     })
-}
-
-/// Writes a line to standard error. If that fails there is nowhere to say so.
-pub fn note(text: impl Display) {
-    let line = printable(&text.to_string()) + "\n";
-    let _ = io::stderr().write_all(line.as_bytes());
 }

@@ -25,7 +25,7 @@ pub enum Code {
 }
 
 impl Code {
-    pub fn ppm(self, polarity: Polarity, shape: Shape) -> Option<ppm::Config> {
+    pub fn ppm(self, polarity: Polarity, shape: Shape) -> Option<ppm::Settings> {
         let format = match self {
             Self::Ppm1 => ppm::Format::OneChannel,
             Self::Ppm2 => ppm::Format::TwoChannel,
@@ -33,25 +33,25 @@ impl Code {
             Self::Cppm => ppm::Format::Cppm,
             Self::Pcm | Self::Manchester => return None,
         };
-        let mut config = ppm::Config::new(format, TICK_HZ);
-        config.polarity = polarity;
+        let mut settings = ppm::Settings::new(format, TICK_HZ);
+        settings.polarity = polarity;
         if let Some(pulse) = shape.pulse {
-            config.pulse = pulse;
-            config.pulse_limits = ppm::Limits {
+            settings.pulse = pulse;
+            settings.pulse_limits = ppm::Limits {
                 min: pulse / 5 * 2,
                 max: pulse / 5 * 9,
             };
             if self != Self::Cppm {
-                config.sync_limits = config.pulse_limits;
+                settings.sync_limits = settings.pulse_limits;
             }
         }
         if let Some(range) = shape.range {
-            config.value_limits = range;
+            settings.value_limits = range;
             if self == Self::Cppm {
-                config.sync_limits.min = range.max + range.max / 12;
+                settings.sync_limits.min = range.max + range.max / 12;
             }
         }
-        Some(config)
+        Some(settings)
     }
 
     pub fn is_ppm(self) -> bool {

@@ -168,13 +168,13 @@ pub fn run(args: &Args, format: SignalFile) -> anyhow::Result<Outcome> {
         polarity
     };
     let (mut encoder, shortest, rest) = match code.ppm(polarity, args.shape) {
-        Some(mut config) => {
-            config.channels = args.channels;
-            let encoder = ppm::Encoder::new(config, config.cycle.into());
+        Some(mut settings) => {
+            settings.channels = args.channels;
+            let encoder = ppm::Encoder::new(settings, settings.cycle.into());
             (
-                Encoder::Ppm(encoder, config.value_limits),
-                config.pulse,
-                u64::from(config.cycle),
+                Encoder::Ppm(encoder, settings.value_limits),
+                settings.pulse,
+                u64::from(settings.cycle),
             )
         }
         None => {

@@ -36,7 +36,7 @@ pub fn open(path: &Path, args: &Args) -> anyhow::Result<Capture> {
 
 pub fn list(capture: &mut Capture, args: &Args) -> anyhow::Result<Outcome> {
     let (start, end) = capture.span_ns().into_inner();
-    note(&format!(
+    note(format_args!(
         "{}, from {} to {} us",
         capture.format(),
         micros(start),

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use ppm_pcm::{Error, Fault, pcm, ppm};
+use ppm_pcm::{Fault, pcm, ppm};
 
 use super::code::Code;
 use super::input::Line;
@@ -93,7 +93,7 @@ impl Output {
     pub fn finish(mut self) -> anyhow::Result<Outcome> {
         self.out.flush()?;
         self.plot.map(Plot::draw).transpose()?;
-        note(&format!(
+        note(format_args!(
             "{}: {}, errors: {}",
             self.noun, self.results, self.faults
         ));
@@ -198,19 +198,8 @@ impl Output {
         }
     }
 
-    fn fault(&mut self, Fault { at, error }: Fault) -> io::Result<()> {
-        let name = match error {
-            Error::MissedEdge => "missed_edge",
-            Error::PulseWidth => "pulse_width",
-            Error::TooShort => "too_short",
-            Error::TooLong => "too_long",
-            Error::ChannelCount => "channel_count",
-            Error::CycleLength => "cycle_length",
-            Error::Violation => "violation",
-            Error::NoPreamble => "no_preamble",
-            Error::WordLength => "word_length",
-            _ => "other",
-        };
+    fn fault(&mut self, Fault { at, error, .. }: Fault) -> io::Result<()> {
+        let name = error.name();
         self.faults += 1;
         if let Some(plot) = &mut self.plot {
             plot.fault(at);

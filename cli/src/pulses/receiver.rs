@@ -131,9 +131,9 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn new(plan: &Plan) -> Self {
-        let decoder = if let Some(mut config) = plan.code.ppm(plan.polarity, plan.shape) {
-            config.channels = plan.channels;
-            let mut decoder = ppm::Decoder::new(config);
+        let decoder = if let Some(mut settings) = plan.code.ppm(plan.polarity, plan.shape) {
+            settings.channels = plan.channels;
+            let mut decoder = ppm::Decoder::new(settings);
             // Quiet at the start of the capture may be a sync gap.
             decoder.poll(0);
             Decoder::Ppm(decoder.into())
@@ -143,10 +143,10 @@ impl Receiver {
                 Burst::default(),
             )
         } else {
-            let mut config = pcm::Config::DEFAULT;
-            config.tau = plan.tau;
-            config.back_to_back = plan.back_to_back;
-            Decoder::Pcm(pcm::Decoder::new(config).into())
+            let mut settings = pcm::Settings::DEFAULT;
+            settings.tau = plan.tau;
+            settings.back_to_back = plan.back_to_back;
+            Decoder::Pcm(pcm::Decoder::new(settings).into())
         };
         Self {
             filter: Deglitch::new(plan.glitch),

@@ -84,7 +84,7 @@ impl Series {
         let longest_cycle = plan
             .code
             .ppm(plan.polarity, plan.shape)
-            .map_or(0, |config| config.cycle * 3);
+            .map_or(0, |settings| settings.cycle * 3);
         Ok(Self {
             names,
             channels,

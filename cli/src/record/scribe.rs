@@ -14,7 +14,7 @@ use motewire_captures::recording::{MAX_LEN, Writer};
 
 use super::clock::{self, Clock};
 use super::{Job, Shared, lock};
-use crate::link::session::note;
+use crate::outcome::note;
 use crate::report::counted;
 
 /// The longest that a packet waits before it is handed to the system.

@@ -184,7 +184,7 @@ impl Args {
         });
         settings.usb_delay = self.usb_delay.unwrap_or(usual_delay);
         settings.max_payload = self.payload;
-        settings.slot_millis = self.slot;
+        settings.slot_ms = self.slot;
         settings.period = self.period;
         settings.handling = self.handling;
         settings.loss = self.loss;

@@ -58,9 +58,9 @@ fn intervals(edges: impl IntoIterator<Item = Edge>) -> Value {
 }
 
 fn ppm_frame(format: ppm::Format, channels: u8, edges: &[Edge]) -> Decoded {
-    let mut config = ppm::Config::new(format, 1_000_000);
-    config.channels = Some(channels);
-    let mut decoder = ppm::Decoder::new(config);
+    let mut settings = ppm::Settings::new(format, 1_000_000);
+    settings.channels = Some(channels);
+    let mut decoder = ppm::Decoder::new(settings);
     decoder.poll(0);
     let mut results: Vec<_> = edges
         .iter()
@@ -72,7 +72,7 @@ fn ppm_frame(format: ppm::Format, channels: u8, edges: &[Edge]) -> Decoded {
         .flatten()
         .next()
         .ok_or_else(|| named(results[0].as_ref().unwrap_err().error))?;
-    let mut encoder = ppm::Encoder::new(config, START);
+    let mut encoder = ppm::Encoder::new(settings, START);
     let sent: Vec<_> = encoder.frame(frame.channels()).unwrap().collect();
     Ok((
         frame.channels().into(),
@@ -81,7 +81,7 @@ fn ppm_frame(format: ppm::Format, channels: u8, edges: &[Edge]) -> Decoded {
 }
 
 fn pcm_word(edges: &[Edge]) -> Decoded {
-    let mut decoder = pcm::Decoder::new(pcm::Config::DEFAULT);
+    let mut decoder = pcm::Decoder::new(pcm::Settings::DEFAULT);
     let result = edges
         .iter()
         .find_map(|&edge| decoder.edge(edge))

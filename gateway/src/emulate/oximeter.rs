@@ -47,7 +47,7 @@ impl Oximeter {
         // A board goes on sending its last numbers while it flags the sensor.
         let mut oximetry = ship::Oximetry::new(spo2, pulse_rate)?;
         if !attached {
-            oximetry = oximetry.with_sensor(Sensor::OffPatient);
+            oximetry = oximetry.with_sensor(Sensor::Detached);
         }
         let reading = self.frames.is_multiple_of(FRAMES_PER_SECOND);
         let messages = std::iter::once(pleth.message()).chain(reading.then(|| oximetry.message()));

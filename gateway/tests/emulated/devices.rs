@@ -64,7 +64,7 @@ async fn an_oximeter_gives_a_pulse_that_matches_its_readings() {
         {
             match reading {
                 Reading::Pleth(pleth) => beats += u32::from(pleth.beat()),
-                Reading::Oximetry(now) if now.sensor() == Sensor::OffPatient => off += 1,
+                Reading::Oximetry(now) if now.sensor() == Sensor::Detached => off += 1,
                 Reading::Oximetry(now) => rates.push(u32::from(now.pulse_rate().unwrap())),
                 other => panic!("{other:?}"),
             }

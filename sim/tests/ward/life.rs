@@ -68,7 +68,7 @@ fn classic_losses_show_as_exact_gaps() {
 fn a_shorter_slot_shortens_the_classic_delay() {
     let report = run(
         ward(10, |settings| {
-            (settings.mode, settings.slot_millis) = (Mode::Classic, 65)
+            (settings.mode, settings.slot_ms) = (Mode::Classic, 65)
         }),
         60.0,
     );

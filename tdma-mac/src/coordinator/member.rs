@@ -4,7 +4,7 @@ use cdtp::{BootId, Csw, MIN_PAYLOAD, Mode, MoteId, Report, Turn};
 
 use super::orders::Orders;
 use super::window::Window;
-use crate::{Instant, Micros, SLOT_MILLIS};
+use crate::{Instant, Micros, SLOT_MS};
 
 /// What the host has been told of a mote.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,7 +60,7 @@ impl Member {
             mode,
             orders: Orders::new(channels),
             polled: channels,
-            slot_held: *SLOT_MILLIS.end(),
+            slot_held: *SLOT_MS.end(),
             boot: None,
             window: None,
             clock_tries: 0,

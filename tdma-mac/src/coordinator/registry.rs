@@ -5,7 +5,7 @@ use cdtp::{Csw, Mode, MoteId, Rate, Refusal, Sending};
 use super::Coordinator;
 use super::member::{Link, Member};
 use super::orders::Value;
-use crate::SLOT_MILLIS;
+use crate::SLOT_MS;
 
 /// Each of these records what the host wants and returns the channels for which it did. The mote
 /// is told in its next visit, and again after each reboot; [`cdtp::Notice::Answered`] gives its
@@ -36,7 +36,7 @@ impl<const MOTES: usize> Coordinator<MOTES> {
             return Err(Refusal::Overloaded);
         }
         let need = match mode {
-            Mode::Classic => self.settings.classic_slot(self.slot_millis),
+            Mode::Classic => self.settings.classic_slot(self.slot_ms),
             _ => self.settings.least_visit(),
         };
         self.schedule
@@ -117,16 +117,16 @@ impl<const MOTES: usize> Coordinator<MOTES> {
         })
     }
 
-    /// Sets the slot of all classic motes, within [`SLOT_MILLIS`]. Each keeps its old slot until it
+    /// Sets the slot of all classic motes, within [`SLOT_MS`]. Each keeps its old slot until it
     /// has confirmed a shorter one.
     ///
     /// # Errors
     /// If the length is outside that range.
     pub fn set_slot(&mut self, millis: u16) -> Result<Csw, Refusal> {
-        if !SLOT_MILLIS.contains(&millis) {
+        if !SLOT_MS.contains(&millis) {
             return Err(Refusal::Invalid);
         }
-        self.slot_millis = millis;
+        self.slot_ms = millis;
         Ok(Csw::EVERY_CHANNEL)
     }
 

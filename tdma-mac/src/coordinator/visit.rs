@@ -153,7 +153,7 @@ impl Visit {
         now: Instant,
         member: &mut Member,
         settings: &CoordinatorSettings,
-        slot_millis: u16,
+        slot_ms: u16,
     ) -> Option<(Transmit, Micros)> {
         if self.step != Step::Start {
             self.failures = if self.answered {
@@ -169,7 +169,7 @@ impl Visit {
             Step::Start | Step::Order(_) => {
                 if member.link != Link::Silent
                     && self.failures < ORDER_TRIES
-                    && let Some(order) = member.orders.next(classic.then_some(slot_millis))
+                    && let Some(order) = member.orders.next(classic.then_some(slot_ms))
                 {
                     return self.order(order, member, settings);
                 }
@@ -183,7 +183,7 @@ impl Visit {
             let transmit = Transmit::new(member.id, &Request::Get, member.polled)?;
             return Some((
                 transmit,
-                settings.classic_slot(member.slot_held.max(slot_millis)),
+                settings.classic_slot(member.slot_held.max(slot_ms)),
             ));
         }
         self.poll(now, member, settings)

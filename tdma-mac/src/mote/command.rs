@@ -3,7 +3,7 @@
 use cdtp::{Csw, Request, Sending};
 
 use super::Mote;
-use crate::{Micros, SLOT_MILLIS};
+use crate::{Micros, SLOT_MS};
 
 impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
     /// Carries out a request other than a poll, and returns the CSW of its response.
@@ -29,7 +29,7 @@ impl<B: AsRef<[u8]> + AsMut<[u8]>, const CHANNELS: usize> Mote<B, CHANNELS> {
                 }
                 granted
             }
-            Request::SetSlot { millis } if SLOT_MILLIS.contains(&millis) => {
+            Request::SetSlot { millis } if SLOT_MS.contains(&millis) => {
                 self.slot_length = Micros::from_millis(millis);
                 Csw::EVERY_CHANNEL
             }

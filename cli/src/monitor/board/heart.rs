@@ -110,7 +110,7 @@ impl Heart {
                         self.take_beat(time_of(beat.sample), millis);
                         findings.push(Finding::Beat(time_of(beat.sample)));
                     }
-                    Event::Alarm { alarm, sample } => {
+                    Event::Alarm { alarm, sample, .. } => {
                         if alarm == Alarm::SignalLost {
                             run.last_beat = None;
                         }

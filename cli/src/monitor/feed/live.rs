@@ -11,11 +11,12 @@ use motewire_gateway::{Connection, Delivery, Sender};
 use tokio::sync::mpsc;
 
 use super::search::{ADVICE, Search};
-use crate::link::session::{Stop, note};
+use crate::link::session::Stop;
 use crate::monitor::args::Args;
 use crate::monitor::board::SourceState;
 use crate::monitor::clock::{Clock, seconds};
 use crate::monitor::hub::{Hub, Outgoing};
+use crate::outcome::note;
 use crate::record::Recorder;
 
 /// How often the recorder is checked, and a lone mote asked for its address.

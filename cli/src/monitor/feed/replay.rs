@@ -12,12 +12,12 @@ use motewire_captures::recording::{Direction, Entry, Reader, Record};
 use tdma_mac::Instant;
 use tdma_mac::host::{Home, Ward};
 
-use crate::link::session::note;
 use crate::monitor::args::Args;
 use crate::monitor::board::{Board, SourceState};
 use crate::monitor::clock::Clock;
 use crate::monitor::hub::Hub;
 use crate::monitor::request;
+use crate::outcome::note;
 
 /// The clock at the first record: a day, so that samples taken before it have a time too.
 const START: f64 = 86_400.0;

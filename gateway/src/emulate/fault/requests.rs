@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use cdtp::{Ack, BootId, Csw, Id, Message, MoteId, Poll, Request, Sending, Seq, Turn};
-use tdma_mac::SLOT_MILLIS;
+use tdma_mac::SLOT_MS;
 
 use super::list::MoteFlaw::{self, *};
 use super::messages::{Post, Tamper};
@@ -50,7 +50,7 @@ impl BadMote {
         match (self.flaw, request) {
             (_, Request::Poll(poll)) => Request::Poll(self.misread_poll(poll)),
             (ClampsSlot, Request::SetSlot { millis }) => Request::SetSlot {
-                millis: millis.clamp(*SLOT_MILLIS.start(), *SLOT_MILLIS.end()),
+                millis: millis.clamp(*SLOT_MS.start(), *SLOT_MS.end()),
             },
             (IgnoresLevel, Request::SetSending(Sending::Threshold { .. })) => {
                 Request::SetSending(Sending::Threshold { level: i16::MAX })
