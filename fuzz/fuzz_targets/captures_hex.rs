@@ -14,7 +14,7 @@ fn read(source: impl Read) -> (Vec<u8>, Vec<u64>) {
     {
         match piece.content {
             Content::Line(more) | Content::Stream(more) => bytes.extend(more),
-            Content::Text | Content::Fault(_) => other_lines.push(piece.line),
+            _ => other_lines.push(piece.line),
         }
     }
     (bytes, other_lines)

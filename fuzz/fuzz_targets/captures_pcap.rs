@@ -30,7 +30,10 @@ fuzz_target!(|input: Input<'_>| {
     let mut written = Vec::new();
     for (micros, data, comment) in packets {
         let time = Duration::from_micros(micros);
-        if writer.write_with_comments(time, data, &[comment]).is_ok() {
+        if writer
+            .write_packet_with_comments(time, data, &[comment])
+            .is_ok()
+        {
             written.push((Some(time), data.to_vec()));
         }
     }

@@ -9,7 +9,7 @@ use motewire_captures::biosignal::Recording;
 /// Gaps in an index column can make a short file stand for many samples.
 const MOST: usize = 10_000;
 
-fn read(source: impl Read + 'static, rate: Option<f64>) -> Option<Vec<Vec<u64>>> {
+fn read(source: impl Read + Send + Sync + 'static, rate: Option<f64>) -> Option<Vec<Vec<u64>>> {
     let recording = Recording::from_reader(source, rate).ok()?;
     let signals = recording.signals().to_vec();
     assert!(

@@ -16,7 +16,7 @@ fn read(file: &[u8]) -> (Timed, bool) {
         match record {
             Ok(record) if matches!(record.entry, Entry::Start(_) | Entry::End) => {}
             Ok(record) => entries.push((record.time, record.entry)),
-            Err(error) => return (entries, error.is_cut()),
+            Err(error) => return (entries, error.is_truncated()),
         }
     }
     (entries, false)
@@ -54,7 +54,7 @@ fuzz_target!(|input: Input<'_>| {
         };
         // Bytes that are not UTF-8 grow threefold as text.
         let body = &body[..body.len().min(MAX_LEN / 3)];
-        raw.write(Duration::from_micros(micros), &[head, body].concat())
+        raw.write_packet(Duration::from_micros(micros), &[head, body].concat())
             .unwrap();
     }
     let (entries, _) = read(&raw.finish().unwrap());

@@ -11,7 +11,9 @@ use motewire_conformance::{Capture, Report, Settings, Verdict};
 
 fn serial(bytes: &[u8], chunk: usize) -> Option<Report> {
     let mut capture = Capture::new(&Settings::default());
-    bytes.chunks(chunk).for_each(|chunk| capture.serial(chunk));
+    bytes
+        .chunks(chunk)
+        .for_each(|chunk| capture.handle_serial(chunk));
     capture.finish().ok()
 }
 
@@ -55,7 +57,7 @@ fuzz_target!(|input: Input<'_>| {
             .encode(&mut out)
             .unwrap();
         now += Duration::from_micros(u64::from(pause) * 64);
-        air.air(now, &out[..len], true);
+        air.handle_air(now, &out[..len], true);
     }
     none_fails(serial(&line, usize::MAX), &["capture.link"]);
     none_fails(air.finish().ok(), &["capture.air.form", "capture.air.fcs"]);

@@ -114,7 +114,7 @@ fuzz_target!(|case: Case| {
     }
     settings.script.push(at(30_000, Action::StopSampling));
 
-    let mut simulation = Simulation::new(settings).unwrap();
+    let mut simulation = Simulation::new(&settings).unwrap();
     simulation.run_until(Duration::from_secs(35), &mut ());
     let report = simulation.report();
     let counts = report.samples;

@@ -57,7 +57,7 @@ impl Stretch {
             } => {
                 for beat in 0..usize::from(count) {
                     let len =
-                        i32::from(interval) + (hash(start + beat) * u32::from(sway) >> 10) as i32;
+                        i32::from(interval) + (hash(start + beat) * u32::from(sway) / 1024) as i32;
                     samples
                         .extend((0..len).map(|n| i32::from(height) * (3 - (n - 3).abs()).max(0)));
                 }

@@ -49,3 +49,14 @@ pub fn through_codec<D: Decoder>(mut codec: D, stream: &[u8], chunk: usize) -> V
     }
     items
 }
+
+/// Runs `work` on a clock that jumps to the next timer whenever every task waits.
+pub fn in_virtual_time(work: impl Future<Output = ()>) {
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    runtime
+        .enable_time()
+        .start_paused(true)
+        .build()
+        .unwrap()
+        .block_on(work);
+}

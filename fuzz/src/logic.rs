@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::ops::ControlFlow;
 
-use motewire_captures::logic::{Capture, Edge, Options, Signal, Writer};
+use motewire_captures::logic::{Capture, Edge, Settings, Signal, Writer};
 
 fn read(capture: &mut Capture<Cursor<&[u8]>>, probe: usize) -> Vec<Edge> {
     let mut edges = Vec::new();
@@ -17,7 +17,7 @@ fn read(capture: &mut Capture<Cursor<&[u8]>>, probe: usize) -> Vec<Edge> {
 
 /// Checks the first probes, and gives the edges of the very first.
 pub fn check(file: &[u8]) -> Option<Vec<Edge>> {
-    let mut capture = Capture::new(Cursor::new(file), Options::default()).ok()?;
+    let mut capture = Capture::new(Cursor::new(file), Settings::default()).ok()?;
     for probe in 0..capture.probes().len().min(4) {
         let edges = read(&mut capture, probe);
         assert!(edges.is_sorted_by(|a, b| a.time_ns <= b.time_ns && a.high != b.high));
@@ -33,11 +33,13 @@ pub fn check(file: &[u8]) -> Option<Vec<Edge>> {
         if let Some(first) = edges.first().filter(|_| edges.iter().all(writable)) {
             let mut writer =
                 Writer::vcd(Vec::new(), &capture.probes()[probe].name, !first.high).unwrap();
-            edges.iter().for_each(|&edge| writer.edge(edge).unwrap());
+            edges
+                .iter()
+                .for_each(|&edge| writer.write_edge(edge).unwrap());
             let copy = writer.finish(0).unwrap();
             assert_eq!(
                 read(
-                    &mut Capture::new(Cursor::new(&copy[..]), Options::default()).unwrap(),
+                    &mut Capture::new(Cursor::new(&copy[..]), Settings::default()).unwrap(),
                     0
                 ),
                 edges
