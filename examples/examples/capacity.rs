@@ -2,10 +2,9 @@
 //! docs/simulator.md.
 //!
 //! ```text
-//! cargo run --release --example capacity -- [WFDB record or folder]
+//! cargo run --release -p motewire-examples --example capacity -- [WFDB record or folder]
 //! ```
 
-use std::error::Error;
 use std::time::Duration;
 
 use cdtp::{BlockWriter, Channel, Coding, Mode, Report, SampleIndex};
@@ -62,7 +61,7 @@ fn channel_limit(settings: &Settings, delay: Duration) -> u32 {
     ((1.0 - settings.loss) / each) as u32
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+fn main() -> anyhow::Result<()> {
     let mut base = Settings::default();
     base.signals = match std::env::args_os().nth(1) {
         Some(path) => Signal::from_wfdb(path.as_ref(), base.rate, 256)?,

@@ -164,7 +164,9 @@ fn describe(body: &[u8]) -> Result<String, Box<dyn Error>> {
     if let Some(Response::Data(report)) = message.response()? {
         for record in report.records {
             match record? {
-                Record::Timing(run) if run.restart => text += &format!(", a run at {}", run.rate),
+                Record::Timing(run) if run.restart => {
+                    text += &format!(", a run at {} Hz", run.rate)
+                }
                 Record::Samples(block) => {
                     text += &format!(", {} samples from {}", block.count(), block.first().0)
                 }
