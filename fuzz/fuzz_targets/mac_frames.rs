@@ -11,11 +11,14 @@ use std::collections::HashMap;
 use arbitrary::Arbitrary;
 use cdtp::{
     BootId, Channel, Csw, MAX_PAYLOAD, Message, Mode, MoteId, Rate, Record, Request, Response,
+    Sending,
 };
 use libfuzzer_sys::fuzz_target;
 use motewire_fuzz::reads_well;
 use tdma_mac::host::{Event, Home, MoteEvent, Ward};
-use tdma_mac::{ChannelSettings, Coordinator, Instant, Micros, Mote, MoteSettings, Triage};
+use tdma_mac::{
+    ChannelSettings, Coordinator, Instant, Micros, Mote, MoteSettings, Triage, TriageSettings,
+};
 
 const ID: MoteId = MoteId(1);
 /// The time for a response to a command: a tick and the handling time, and then its frame.
@@ -237,7 +240,14 @@ fuzz_target!(|input: (u8, u8, u64, Vec<Step<'_>>)| {
             return reads_well(error);
         }
     };
-    let triage = (flags & 2 != 0).then(|| Triage::new(&mut mote, Default::default()).unwrap());
+    let mut forms = TriageSettings::default();
+    forms.sending = [
+        Sending::Raw,
+        Sending::Summary,
+        Sending::Threshold { level: 2100 },
+        Sending::Lines { max_error: 9 },
+    ][usize::from(flags >> 2 & 3)];
+    let triage = (flags & 2 != 0).then(|| Triage::new(&mut mote, forms).unwrap());
     let now = Instant::from_micros(start >> 1);
     let mut coordinator = Coordinator::new(now, Default::default());
     coordinator.register(ID, Csw::ECG, Mode::Adaptive).unwrap();

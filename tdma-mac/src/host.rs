@@ -4,6 +4,8 @@
 //! allocation: a [`Reassembler`] and a [`Timeline`] for each mote.
 
 #[cfg(feature = "std")]
+mod command;
+#[cfg(feature = "std")]
 mod control;
 mod cursor;
 #[cfg(feature = "std")]
@@ -16,7 +18,7 @@ mod timeline;
 mod ward;
 
 #[cfg(feature = "std")]
-pub use control::Command;
+pub use command::Command;
 pub use cursor::{Gap, GapCause, Item, Run};
 #[cfg(feature = "std")]
 pub use event::{Event, Fidelity, MoteEvent, Samples};

@@ -3,91 +3,15 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::vec::Vec;
 
-use cdtp::{
-    Csw, List, Message, Mode, MoteId, Rate, Refusal, Registration, Request, Response, Sending,
-};
+use cdtp::{Csw, Message, MoteId, Refusal, Response};
 
-use super::Event;
+use super::{Command, Event};
 use crate::{Instant, Micros, Transmit};
 
 /// How long the coordinator has to answer.
 const TIMEOUT: Micros = Micros::from_millis(300);
 /// How many commands may wait for it.
 const MOST_QUEUED: usize = 16_384;
-
-/// Something that a host wants of its ward. Apart from `Register`, [`MoteId::BROADCAST`] stands for
-/// every registered mote.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Command {
-    /// Poll this mote for these channels.
-    Register(MoteId, Csw, Mode),
-    /// Stop polling this mote.
-    Deregister(MoteId),
-    /// Have this mote sample these channels and no others.
-    Select(MoteId, Csw),
-    /// Have this mote sample these channels at this rate.
-    SetRate(MoteId, Csw, Rate),
-    /// Have this mote send these channels in this form.
-    SetSending(MoteId, Csw, Sending),
-    /// Give classic motes slots of so many milliseconds.
-    SetSlot(u16),
-}
-
-impl Command {
-    /// The mote that the command is about.
-    pub const fn mote(&self) -> MoteId {
-        match *self {
-            Self::Register(mote, ..)
-            | Self::Deregister(mote)
-            | Self::Select(mote, _)
-            | Self::SetRate(mote, ..)
-            | Self::SetSending(mote, ..) => mote,
-            Self::SetSlot(_) => MoteId::BROADCAST,
-        }
-    }
-
-    fn transmit(self) -> Option<Transmit> {
-        let send = |request, csw| Transmit::new(self.mote(), &request, csw);
-        match self {
-            // The list form, because its response gives the reason for a refusal.
-            Self::Register(mote, channels, mode) => {
-                let list = [Registration {
-                    mote,
-                    channels,
-                    mode,
-                }];
-                Transmit::new(mote, &Request::RegisterMotes(List::new(&list)), channels)
-            }
-            Self::Deregister(_) => send(Request::Deregister, Csw::EVERY_CHANNEL),
-            Self::Select(_, channels) => send(Request::Select, channels),
-            Self::SetRate(_, channels, rate) => send(Request::SetRate(rate), channels),
-            Self::SetSending(_, channels, sending) => send(Request::SetSending(sending), channels),
-            Self::SetSlot(millis) => send(Request::SetSlot { millis }, Csw::EVERY_CHANNEL),
-        }
-    }
-
-    /// What is left of this command's effect after `later`, if anything.
-    fn after(mut self, later: Self) -> Option<Self> {
-        if later.mote() != self.mote() && later.mote() != MoteId::BROADCAST {
-            return Some(self);
-        }
-        match (&mut self, later) {
-            (Self::SetSlot(_), Self::SetSlot(_))
-            | (Self::Select(..), Self::Select(..) | Self::Register(..)) => None,
-            (Self::SetSlot(_), _) => Some(self),
-            (_, Self::Deregister(_)) => None,
-            // A registration keeps its place, ahead of the settings that depend on it.
-            (Self::Register(..), Self::Register(..)) => Some(later),
-            (Self::SetRate(_, channels, _), Self::SetRate(_, newer, _))
-            | (Self::SetSending(_, channels, _), Self::SetSending(_, newer, _)) => {
-                *channels -= newer;
-                (!channels.is_empty()).then_some(self)
-            }
-            _ => Some(self),
-        }
-    }
-}
 
 /// Sends one command at a time until it is answered.
 #[derive(Debug, Clone, Default)]
@@ -170,25 +94,34 @@ impl Control {
         };
         self.queue.pop_front();
         (self.sent, self.send_at, self.answered) = (false, now, Some((command, now)));
-        // A setting for a registered mote may have been refused only because the coordinator had
-        // restarted unnoticed, so it stands all the same.
-        let setting = matches!(
-            command,
-            Command::Select(..) | Command::SetRate(..) | Command::SetSending(..)
-        );
-        if result.is_ok() || (setting && self.registered.contains(&mote)) {
-            self.remember(command);
-        }
+        self.remember(command, result.is_ok());
         Some(Event::Done(command, result))
     }
 
-    fn remember(&mut self, command: Command) {
+    fn remember(&mut self, command: Command, accepted: bool) {
+        // A sound setting may have been refused only because the coordinator had restarted
+        // unnoticed, so it stands all the same.
+        let setting = command.setting_channels();
+        if !accepted && setting.is_none_or(|channels| !channels.intersects(Csw::EVERY_CHANNEL)) {
+            return;
+        }
         self.standing
             .retain_mut(|earlier| earlier.after(command).map(|rest| *earlier = rest).is_some());
+        let mote = command.mote();
         match command {
-            Command::Register(mote, ..) if !self.registered.insert(mote) => {}
+            Command::Register(..) if !self.registered.insert(mote) => {}
+            Command::Register(..) | Command::SetSlot(_) => self.standing.push(command),
             Command::Deregister(_) => {}
-            _ => self.standing.push(command),
+            // One for each mote, so that a later command for one of them can replace its own.
+            _ if mote == MoteId::BROADCAST => {
+                let each = self
+                    .registered
+                    .iter()
+                    .map(|&mote| command.setting_for(mote));
+                self.standing.extend(each);
+            }
+            _ if self.registered.contains(&mote) => self.standing.push(command),
+            _ => {}
         }
     }
 

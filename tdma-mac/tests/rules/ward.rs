@@ -90,6 +90,43 @@ fn a_restarted_receiver_is_given_what_still_stands_and_no_more() {
 }
 
 #[test]
+fn a_setting_for_all_motes_is_restored_mote_by_mote() {
+    let receiver = |at| Coordinator::new(ms(at), CoordinatorSettings::default());
+    let channels = |receiver: &mut Coordinator<2>, mote| {
+        let out = &mut [0; 28];
+        let answer = receiver.handle_host(MoteId(mote), &unhex("0A FF 7F"), out);
+        Message::parse(answer.unwrap()).unwrap().csw
+    };
+    let register = |mote, channels| Command::Register(MoteId(mote), channels, Mode::Adaptive);
+    let mut ward = Ward::new(ms(0), Home::Receiver);
+    ward.command(register(7, Csw::ECG)).unwrap();
+    ward.command(register(8, Csw::ECG)).unwrap();
+    serve(&mut ward, &mut receiver(0), 0);
+
+    // The receiver restarts, its first notice is lost, and so it has no mote to select for.
+    let mut second = receiver(10_000);
+    assert!(second.poll_notice(ms(10_000)).is_some());
+    ward.command(Command::Select(MoteId::BROADCAST, Csw::SPO2))
+        .unwrap();
+    serve(&mut ward, &mut second, 10_000);
+    assert_eq!(
+        [7, 8].map(|mote| channels(&mut second, mote)),
+        [Csw::SPO2; 2]
+    );
+
+    ward.command(register(7, Csw::GLUCOSE)).unwrap();
+    ward.command(Command::Select(MoteId(8), Csw::EXTENSION))
+        .unwrap();
+    serve(&mut ward, &mut second, 20_000);
+    let mut third = receiver(30_000);
+    serve(&mut ward, &mut third, 30_000);
+    assert_eq!(
+        [7, 8].map(|mote| channels(&mut third, mote)),
+        [Csw::GLUCOSE, Csw::SPO2]
+    );
+}
+
+#[test]
 fn an_unanswered_command_is_repeated_and_the_silence_reported_once() {
     let mut ward = Ward::new(ms(0), Home::Receiver);
     ward.command(Command::SetSlot(100)).unwrap();
