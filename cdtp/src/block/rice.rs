@@ -79,8 +79,10 @@ impl Level {
         }
     }
 
-    // Out of line, the level and the position would go through memory for every sample.
-    #[inline(always)]
+    // Out of line, the level and the position would go through memory for every sample. Firmware is
+    // smaller if the choice is left to the compiler.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(target_os = "none", inline)]
     pub(super) fn decode(&mut self, bits: &mut BitReader<'_>) -> Option<u16> {
         let k = self.parameter();
         let window = bits.peek();
@@ -154,7 +156,8 @@ impl Predictor {
         self.level.encode(((miss << 1) ^ (miss >> 15)) as u16)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[cfg_attr(target_os = "none", inline)]
     pub(super) fn decode(&mut self, bits: &mut BitReader<'_>) -> Option<i16> {
         let number = self.level.decode(bits)?;
         let miss = (number >> 1) as i16 ^ -((number & 1) as i16);
