@@ -50,3 +50,14 @@ fn a_refused_packet_leaves_the_forwarder_stream_in_step() {
         );
     }
 }
+
+#[test]
+fn frames_are_appended_to_what_waits_to_be_written() {
+    let generation = am_framing::Generation::T2;
+    let mut wire = BytesMut::new();
+    for _ in 0..2 {
+        let ack = am_framing::link::Frame::Ack { generation, seq: 1 };
+        SerialCodec::new().encode(ack, &mut wire).unwrap();
+    }
+    assert_eq!(wire, hex("7E 43 01 BE 48 7E").repeat(2));
+}

@@ -4,6 +4,7 @@ mod captures;
 #[cfg(feature = "tokio")]
 mod codec;
 mod faults;
+mod names;
 mod packets;
 mod sender;
 mod spec;

@@ -86,6 +86,11 @@ fn radio_frames_keep_to_their_limits() {
             Err(EncodeError::TooLong { max: max as u8 })
         );
     }
+    let mut longest = [0; radio::MAX_FRAME];
+    let frame = radio::Frame::new(Form::IFrame, 0, any, &[0; 114]);
+    assert_eq!(frame.encode(&mut longest), Ok(127));
+    assert_eq!(radio::Frame::parse(&longest), Ok(frame));
+    assert_eq!(radio::Frame::parse(&[1; 128]), Err(radio::Error::TooLong));
     assert_eq!(encode(Form::TFrame, any, 0), Err(EncodeError::ReservedType));
     for (bytes, error) in [
         ("02 00 05", radio::Error::FrameControl(2)),
@@ -147,4 +152,16 @@ fn the_detector_ignores_a_stray_packet_and_follows_a_change_of_mote() {
     assert_eq!(after(&telos, 1), Detection::Found(Avrmote));
     assert!(matches!(after(&telos, 3), Detection::Ambiguous(_)));
     assert_eq!(after(&telos, 1), Detection::Found(Telos));
+}
+
+#[test]
+fn the_layout_seen_so_far_is_not_given_to_a_packet_that_it_does_not_fit() {
+    let mut detector = Detector::new();
+    detector.observe(None, &hex("00 FF FF 00 00 02 00 89 00 01"));
+    assert_eq!(detector.layout(), Some(Layout::T2));
+    let both = hex("00 00 04 7D 05 01 02 03 04 05");
+    assert!(matches!(
+        detector.observe(Some(T1), &both),
+        Detection::Ambiguous(_)
+    ));
 }

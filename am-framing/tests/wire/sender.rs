@@ -65,3 +65,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn only_a_frame_with_a_sequence_byte_is_owed_an_ack_of_its_own_generation() {
+    let ack = |body| {
+        Frame::parse(&hex(body))
+            .unwrap()
+            .ack()
+            .map(|ack| outline(&encode(ack)).concat())
+    };
+    assert_eq!(ack("41 07 AA").as_deref(), Some("4007"));
+    assert_eq!(ack("44 07 AA").as_deref(), Some("4307"));
+    assert_eq!(
+        ["42 07", "45 07", "40 07", "43 07"].map(ack),
+        [const { None }; 4]
+    );
+}

@@ -131,3 +131,16 @@ fn forwarder_packets() {
         );
     }
 }
+
+#[test]
+fn a_1x_forwarder_names_the_layout_of_its_platform() {
+    let layout = |hello: &[u8]| {
+        let peer = Handshake::client().handle_input(&mut &*hello);
+        peer.unwrap().unwrap().platform.map(Platform::layout)
+    };
+    assert_eq!(layout(b"T!\x01\0\0\0"), Some(Some(Layout::Avrmote)));
+    assert_eq!(layout(b"T!\x02\0\0\0"), Some(Some(Layout::Telos)));
+    assert_eq!(layout(b"T!\x03\0\0\0"), Some(Some(Layout::Avrmote)));
+    assert_eq!(layout(b"T!\x09\0\0\0"), Some(None));
+    assert_eq!([layout(b"T "), layout(b"U ")], [None; 2]);
+}

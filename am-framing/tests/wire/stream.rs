@@ -164,6 +164,11 @@ fn the_longest_packets_pass_and_longer_ones_are_refused() {
         let refused = frame(&packet[..=max]).encode(&mut [0; 1024]);
         assert_eq!(refused, Err(EncodeError::TooLong { max: max as u8 }));
     }
+    let mut wire = [0; forwarder::MAX_ENCODED];
+    assert_eq!(forwarder::encode(&[0; 255], &mut wire), Ok(wire.len()));
+    let mut decoder = forwarder::Decoder::new();
+    assert_eq!(decoder.decode(&mut &wire[..255]), None);
+    assert!(decoder.is_mid_packet());
     let refused = forwarder::encode(&[0; 256], &mut [0; 1024]);
     assert_eq!(refused, Err(EncodeError::TooLong { max: 255 }));
 }
