@@ -208,6 +208,20 @@ fn the_size_limit_is_a_setting() {
 }
 
 #[test]
+fn a_whole_frame_is_borrowed_from_the_input_once_the_line_is_clean() {
+    let frame = wire([Oximetry::new(97, 85).unwrap().message()]);
+    let stream = [&[9, 0x55, 2, 1][..], &frame.repeat(3)].concat();
+    let (mut decoder, mut input, mut borrowed) = (Decoder::new(), &stream[..], Vec::new());
+    while let Some(event) = decoder.decode(&mut input) {
+        borrowed.extend(event.map(|frame| stream.as_ptr_range().contains(&frame.data().as_ptr())));
+    }
+    assert_eq!(
+        (borrowed, decoder.position()),
+        (vec![false, true, true], stream.len() as u64)
+    );
+}
+
+#[test]
 fn a_false_start_that_passes_the_crc_hides_nothing() {
     let inner = wire([Message {
         key: 1,

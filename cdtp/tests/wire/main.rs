@@ -3,8 +3,10 @@
 mod blocks;
 mod ids;
 mod messages;
+mod rice;
 mod spec;
 mod values;
+mod variants;
 
 use proptest::test_runner::{Config, RngSeed};
 

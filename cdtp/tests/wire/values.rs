@@ -93,6 +93,10 @@ fn only_a_real_measurement_reads_as_a_saturation() {
         [Oximetry::Detached, Oximetry::Disconnected].map(Oximetry::to_sample),
         [126, 127]
     );
+    assert_eq!(
+        [126, 127].map(Oximetry::from_sample),
+        [Oximetry::Detached, Oximetry::Disconnected]
+    );
     for (spo2, pulse_rate) in [(0, 60), (101, 60), (126, 60), (97, 512)] {
         assert_eq!(
             Oximetry::Valid { spo2, pulse_rate }.to_sample(),
