@@ -95,9 +95,11 @@ impl Triage {
     /// If the limits are out of range.
     pub fn new<B, const CHANNELS: usize>(
         mote: &mut Mote<B, CHANNELS>,
-        settings: TriageSettings,
+        mut settings: TriageSettings,
     ) -> Result<Self, motewire_vitals::Error> {
         Monitor::new(SampleRate::from_hz(200)?, settings.limits)?;
+        // The sample that raises an alarm is always sent, and takes the history with it.
+        settings.after = settings.after.max(Micros(1));
         mote.triaged = Some((settings.channel, settings.sending));
         Ok(Self {
             settings,
@@ -171,7 +173,7 @@ impl Triage {
         }
 
         let summarised = wanted == Sending::Summary && self.monitor.is_some();
-        let raw = wanted == Sending::Summary && (!summarised || time <= self.raw_until);
+        let raw = wanted == Sending::Summary && (!summarised || time < self.raw_until);
         let form = if raw { Sending::Raw } else { wanted };
         if form != self.form {
             self.change_form(form, sink);

@@ -1,83 +1,8 @@
 use cdtp::*;
 use tdma_mac::*;
 
+use crate::air::Air;
 use crate::bench::*;
-
-/// A coordinator on a channel that the test answers for.
-struct Air {
-    coordinator: Coordinator<4>,
-    now: Instant,
-    notices: Vec<Notice>,
-}
-
-impl Air {
-    fn new(mode: Mode, motes: &[u16]) -> Self {
-        let mut coordinator = Coordinator::new(ms(0), CoordinatorSettings::default());
-        for &mote in motes {
-            coordinator.register(MoteId(mote), Csw::ECG, mode).unwrap();
-        }
-        Self {
-            coordinator,
-            now: ms(0),
-            notices: Vec::new(),
-        }
-    }
-
-    fn next(&mut self) -> Transmit {
-        loop {
-            let transmit = self.coordinator.poll_transmit(self.now);
-            let notices = std::iter::from_fn(|| self.coordinator.poll_notice(self.now));
-            self.notices
-                .extend(notices.filter(|notice| !matches!(notice, Notice::Status(_))));
-            match transmit {
-                Some(transmit) => return transmit,
-                None => self.now = self.coordinator.deadline(),
-            }
-        }
-    }
-
-    fn hear(&mut self, payload: &[u8]) -> bool {
-        self.coordinator.handle_frame(self.now, payload)
-    }
-
-    /// The next classic poll, with its mote and time. Slot changes are accepted if `obliging`.
-    fn next_get(&mut self, obliging: bool) -> (u16, u64) {
-        loop {
-            let transmit = self.next();
-            if transmit.payload()[0] == Id::REQUEST_GET_WODATA.0 {
-                self.hear(&unhex("00 02 00"));
-                return (transmit.dest().0, self.now.as_micros() / 1000);
-            } else if obliging {
-                self.hear(&unhex("14 ff 7f"));
-            }
-        }
-    }
-
-    fn next_poll(&mut self) -> Poll {
-        match Message::parse(self.next().payload()).unwrap().request() {
-            Ok(Some(Request::Poll(poll))) => poll,
-            other => panic!("not a poll: {other:?}"),
-        }
-    }
-
-    fn answer(&mut self, turn: Turn, boot: BootId, (oldest, seq): (u8, u8), last: bool) {
-        let progress = Some(Progress {
-            turn,
-            numbered: true,
-            seq: Seq(seq),
-            oldest: Seq(oldest),
-            backlog: Backlog::NONE,
-        });
-        let report = Report {
-            mote: ID,
-            boot,
-            last,
-            progress,
-            records: Records::new(&[0x90, 6, 0, 0, 0, 0, 0, 0]),
-        };
-        assert!(self.hear(&response(Response::Data(report), Csw::ECG)));
-    }
-}
 
 #[test]
 fn classic_motes_are_polled_in_turn_while_the_list_changes() {
@@ -310,4 +235,32 @@ fn acknowledgements_wait_a_few_visits_for_the_clock() {
         poll.ack.is_some()
     });
     assert_eq!(acknowledged, [false, false, false, false, true]);
+}
+
+#[test]
+fn a_frame_that_answers_an_earlier_poll_is_acknowledged_and_a_forgotten_one_is_not_awaited() {
+    let mut air = Air::new(Mode::Adaptive, &[7]);
+    let first = air.next_poll();
+    air.answer(first.turn, BOOT, (0, 0), true);
+    air.answer(first.turn.next(), BOOT, (0, 1), true);
+    let second = air.next_poll();
+    assert_eq!(second.ack.unwrap().next, Seq(2));
+    air.answer(second.turn, BOOT, (9, 9), true);
+    assert_eq!(air.next_poll().ack.unwrap().next, Seq(10));
+}
+
+#[test]
+fn another_motes_nothing_to_send_is_no_refusal() {
+    let mut air = Air::new(Mode::Adaptive, &[7]);
+    let first = air.next_poll();
+    air.hear(&unhex("00 02 00"));
+    assert_eq!(air.next_poll().turn, first.turn.next());
+}
+
+#[test]
+fn the_round_goes_on_from_a_mote_that_is_removed_in_its_own_slot() {
+    let mut air = Air::new(Mode::Classic, &[1, 2, 3]);
+    assert_eq!([(); 2].map(|()| air.next_get(true).0), [1, 2]);
+    air.coordinator.deregister(MoteId(2)).unwrap();
+    assert_eq!([(); 2].map(|()| air.next_get(true).0), [3, 1]);
 }

@@ -101,6 +101,16 @@ fn a_reboot_gives_up_on_missing_frames_and_shuts_out_the_old_life() {
 }
 
 #[test]
+fn a_second_reboot_is_no_straggler_and_nor_is_an_old_number_much_later() {
+    let mut reassembler = Reassembler::new();
+    let rebooted = [(0, 1), (0, 2), (10, 3), (9000, 2)].map(|(at, boot)| {
+        let items = feed(&mut reassembler, at, &frame(BootId(boot), 0, Some(0)));
+        items.concat().starts_with("Rebooted")
+    });
+    assert_eq!(rebooted, [false, true, true, true]);
+}
+
+#[test]
 fn a_clock_that_jumps_back_is_a_reboot_even_under_the_same_number() {
     let mut reassembler = Reassembler::new();
     let items = ["00 00 00 01", "00 00 ff 00", "00 01 00 00"].map(|time| {

@@ -102,3 +102,12 @@ fn reports_of_motes_that_are_not_registered_are_not_passed_on() {
     coordinator.register(ID, Csw::ECG, Mode::Classic).unwrap();
     assert!(coordinator.handle_frame(ms(0), &report));
 }
+
+#[test]
+fn a_response_is_no_longer_than_a_message_may_be_however_much_room_there_is() {
+    let motes = Vec::from_iter((1..=40).map(MoteId));
+    let asked = request(Request::DeregisterMotes(List::new(&motes)), Csw::ECG);
+    let out = &mut [0; 255];
+    let answer = coordinator::<1>().handle_host(ID, &asked, out).unwrap();
+    assert!((MAX_PAYLOAD - 4..=MAX_PAYLOAD).contains(&answer.len()));
+}

@@ -155,6 +155,10 @@ fn a_host_that_joins_late_times_samples_back_from_the_next_timing_record() {
     let got = samples(&mut ward);
     assert_eq!((got[0].first, got[0].rate), (200, Some(Rate::hz::<200>())));
     assert!(got[0].time_of(1).unwrap().as_micros().abs_diff(51_005_000) < 100_000);
+    assert_eq!(
+        got[0].time_of(3),
+        got[0].time.map(|first| first + Micros(15_000))
+    );
     assert_eq!(ward.command(Command::SetSlot(100)), Err(Refusal::Invalid));
 }
 
@@ -171,4 +175,43 @@ fn samples_that_are_never_timed_still_come_out() {
     let _ = ward.poll_transmit(ms(10_000));
     let got = samples(&mut ward);
     assert_eq!((&got[0].values[..], got[0].time), (&[1024, 1026][..], None));
+}
+
+#[test]
+fn each_notice_becomes_an_event_of_its_mote() {
+    let mut ward = Ward::new(ms(0), Home::Receiver);
+    for notice in [
+        "21 21 0700 0000",
+        "21 30 0700 0000",
+        "21 40 0700 0b 0200 0000 0000",
+    ] {
+        ward.handle_packet(ms(0), MoteId::BROADCAST, &unhex(notice));
+    }
+    assert!(matches!(
+        events(&mut ward)[..],
+        [
+            Event::Mote(ID, MoteEvent::Heard(Mode::Adaptive)),
+            Event::Mote(ID, MoteEvent::Silent),
+            Event::Mote(
+                ID,
+                MoteEvent::Answered {
+                    asked: Csw::ECG,
+                    ..
+                }
+            )
+        ]
+    ));
+}
+
+#[test]
+fn only_a_like_command_for_the_same_mote_waits_for_duplicates_of_the_last_response() {
+    let select = |mote| Command::Select(MoteId(mote), Csw::ECG);
+    let waits = [select(7), select(8), Command::Deregister(ID)].map(|second| {
+        let mut ward = Ward::new(ms(0), Home::Receiver);
+        ward.command(select(7)).and(ward.command(second)).unwrap();
+        assert!(ward.poll_transmit(ms(0)).is_some());
+        ward.handle_packet(ms(1), ID, &unhex("0c 02 00"));
+        ward.poll_transmit(ms(1)).is_none()
+    });
+    assert_eq!(waits, [true, false, false]);
 }
