@@ -1,5 +1,7 @@
 //! The specification's examples, real packets, and streams with damage.
 
+mod edges;
+
 use mp506_ship::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
