@@ -16,6 +16,10 @@ use tokio_util::codec::Encoder;
 #[derive(Debug, Arbitrary)]
 enum Part<'a> {
     Bytes(&'a [u8]),
+    /// Makes the last so many bytes the value of a message.
+    Nest(u8),
+    /// Closes the frame that began so many bytes ago, which may lie inside another.
+    Close(u8),
     Frame {
         messages: Vec<(u8, &'a [u8])>,
         cut: Option<u8>,
@@ -124,6 +128,21 @@ fuzz_target!(|input: (u8, u16, Vec<Part<'_>>)| {
     for part in parts.into_iter().take(32) {
         match part {
             Part::Bytes(bytes) => stream.extend(bytes),
+            Part::Nest(len) => {
+                let value = stream.split_off(stream.len().saturating_sub(len.into()));
+                stream.extend(frame(&[Message {
+                    key: 1,
+                    value: &value,
+                }]));
+            }
+            Part::Close(back) => {
+                if let [0x55, 2, _, key, _, value @ ..] =
+                    &stream[stream.len().saturating_sub(back.into())..]
+                {
+                    let whole = frame(&[Message { key: *key, value }]);
+                    stream.extend(&whole[whole.len() - 2..]);
+                }
+            }
             Part::Frame { messages, cut } => {
                 let messages: Vec<_> = messages
                     .iter()

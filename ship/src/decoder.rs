@@ -36,7 +36,7 @@ impl core::error::Error for Dropped {}
 ///
 /// Every intact frame comes out as its last byte goes in. That holds even for a frame inside
 /// another's VALUE, which cannot be told from one that follows a false start: both come out, the
-/// inner one first, after a report that the outer one is cut short.
+/// inner one first. Until the outer one ends, its other bytes are reported as dropped.
 ///
 /// `N` is the longest frame that it can hold. For boards that send more than
 /// [`MAX_SIZE`](crate::MAX_SIZE), use `Decoder::<LONGEST_FRAME>::with_max_size`.
@@ -132,13 +132,14 @@ impl<const N: usize> Decoder<N> {
             {
                 return Some(event);
             }
-            // Stop at the next possible end, and before an unclaimed byte would leave the window.
+            // Stop before an unclaimed byte would leave the window. A possible end goes in alone, so
+            // that the bytes before it are judged first, as they are by `push`.
             let room = N
                 .saturating_sub(self.scan.unclaimed)
                 .max(1)
                 .min(input.len());
             let end = input.iter().take(room).position(|&byte| byte == END);
-            let (piece, rest) = input.split_at_checked(end.map_or(room, |at| at + 1))?;
+            let (piece, rest) = input.split_at_checked(end.map_or(room, |at| at.max(1)))?;
             if piece.is_empty() {
                 return None;
             }

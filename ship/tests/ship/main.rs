@@ -287,7 +287,15 @@ fn awkward_bytes(max: usize) -> impl Strategy<Value = Vec<u8>> {
 fn frame() -> impl Strategy<Value = Vec<u8>> {
     let several = prop::collection::vec((any::<u8>(), awkward_bytes(8)), 1..=3);
     let one = prop::collection::vec((Just(0x55), awkward_bytes(29)), 1);
-    prop_oneof![several, one]
+    let inner = awkward_bytes(3).prop_map(|value| {
+        wire([Message {
+            key: 1,
+            value: &value,
+        }])
+    });
+    let nesting =
+        (inner, awkward_bytes(5)).prop_map(|(inner, after)| vec![(9, [inner, after].concat())]);
+    prop_oneof![several, one, nesting]
         .prop_map(|all| wire(all.iter().map(|(key, value)| Message { key: *key, value })))
 }
 
