@@ -1,5 +1,6 @@
 //! The encoders against the decoders, on synthetic signals, clean and damaged.
 
+mod limits;
 mod manchester;
 mod pcm;
 mod ppm;

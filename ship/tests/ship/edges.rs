@@ -62,3 +62,24 @@ fn the_codec_writes_frames_up_to_its_limit() {
     });
     assert_eq!(fits, [true, false]);
 }
+
+#[test]
+fn the_first_bytes_of_a_frame_are_a_cut_frame_and_not_noise() {
+    let frame = one(1, &[2]);
+    assert!((0..frame.len()).all(|len| Frame::parse(&frame[..len]) == Err(Error::Truncated)));
+}
+
+#[test]
+fn a_repeated_rate_is_above_255_only_after_such_a_rate_and_with_low_bits_under_128() {
+    let repeated = |before, low| {
+        let repeat = Message {
+            key: Repeat::KEY,
+            value: &[0, 97, 0, low, 0, 0],
+        };
+        let bytes = wire([Oximetry::new(97, before).unwrap().message(), repeat]);
+        describe(Frame::parse(&bytes).unwrap().readings().last().unwrap())
+    };
+    assert_eq!(repeated(60, 61), "SpO2 97, pulse 61");
+    assert_eq!(repeated(300, 127), "SpO2 97, pulse 383");
+    assert_eq!(repeated(300, 128), "SpO2 97, pulse 128");
+}
