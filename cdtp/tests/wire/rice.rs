@@ -97,3 +97,18 @@ fn a_block_that_has_turned_to_packing_widens_for_a_sample_that_needs_it() {
         );
     }
 }
+
+#[test]
+fn a_block_is_whole_wherever_its_limit_and_a_wider_sample_fall() {
+    for (limit, before) in (7..40).flat_map(|limit| (0..20).map(move |before| (limit, before))) {
+        let samples = [0, 2000].into_iter().cycle().take(before).chain([-7]);
+        let mut writer = BlockWriter::new(Channel::ECG, SampleIndex(0), Coding::Lossless, limit);
+        let taken = Vec::from_iter(samples.take_while(|&sample| writer.push(sample).is_ok()));
+        let bytes = writer.finish();
+        assert!(taken.is_empty() || crate::blocks::parse(bytes).samples().eq(taken));
+
+        let mut writer = BlockWriter::new(Channel::ECG, SampleIndex(0), Coding::Means, limit);
+        while writer.push_segment(Segment { span: 10, value: 5 }).is_ok() {}
+        assert!(writer.finish().len() <= limit);
+    }
+}

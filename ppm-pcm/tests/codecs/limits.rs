@@ -69,3 +69,10 @@ fn errors_keep_their_names() {
         assert_eq!(error.name(), name);
     }
 }
+
+#[test]
+fn the_widest_ppm_frame_has_the_stated_edges() {
+    let mut encoder = ppm::Encoder::new(ppm::Settings::new(ppm::Format::Cppm, 1_000_000), 0);
+    let edges = encoder.frame(&[1500; ppm::MAX_CHANNELS]).unwrap();
+    assert_eq!(edges.count(), ppm::Encoder::MAX_EDGES);
+}

@@ -50,6 +50,23 @@ fn a_reply_may_be_as_late_as_a_tick_and_the_handling_time() {
     assert_eq!(answers, [true, false]);
 }
 
+#[test]
+fn a_sample_more_than_half_a_period_and_a_tick_late_begins_a_new_run() {
+    let runs = [3477, 3478].map(|late| {
+        let mut bench = Bench::new(|_| {});
+        for time in [0, 5000 + late] {
+            bench
+                .mote
+                .push_sample(Instant::from_micros(time), Channel::ECG, 0);
+        }
+        let frames = bench.poll(100, None);
+        records(&frames)
+            .filter(|record| matches!(record, Record::Timing(_)))
+            .count()
+    });
+    assert_eq!(runs, [1, 2]);
+}
+
 proptest! {
     #![proptest_config(config())]
 

@@ -140,3 +140,21 @@ fn an_alarm_is_given_once_and_a_missing_one_is_counted() {
         ["alarm 65535", "", "alarm 0", "AlarmsMissed(2),alarm 3"]
     );
 }
+
+#[test]
+fn what_is_missing_from_the_start_of_a_life_that_the_host_saw_begin_is_lost() {
+    let mut reassembler = Reassembler::new();
+    let missing = ["0100", "0200"].map(|boot| {
+        let frame = unhex(&format!(
+            "01 11 0700 {boot} 1106 05000000 0100 b107 00000000 0200 01 0200"
+        ));
+        let (mut cause, mut alarms) = (None, 0);
+        reassembler.handle_report(ms(0), &report(&frame), |item| match item {
+            Item::Gap(gap) => cause = Some(gap.cause),
+            Item::AlarmsMissed(count) => alarms = count,
+            _ => {}
+        });
+        (cause.unwrap(), alarms)
+    });
+    assert_eq!(missing, [(GapCause::BeforeStart, 0), (GapCause::Lost, 2)]);
+}
