@@ -178,6 +178,7 @@ impl<W: Write> Printer<W> {
     }
 
     /// Reports a SHIP frame, given its [`ship_messages`].
+    #[inline]
     pub fn ship(&mut self, place: Place, messages: Vec<Value>) -> io::Result<()> {
         self.counts.packets += 1;
         self.print(place, "ship", |line| line.items("messages", messages))

@@ -66,6 +66,7 @@ impl Ship {
         self.release(u64::MAX, printer)
     }
 
+    #[inline]
     fn release(&mut self, before: u64, printer: &mut Printer) -> io::Result<()> {
         while let Some(Held {
             span,
